@@ -1,0 +1,194 @@
+# Checks of single arguments. Each returns the value in the form that the code uses.
+
+#' @param x Any object.
+#' @noRd
+is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
+
+#' @param x The argument.
+#' @param name String: its name.
+#' @param min,max Numbers: the range allowed. A value above `max` is past a limit.
+#' @noRd
+check_whole <- function(x, name, min = 1, max = .Machine$integer.max) {
+  if (!is_number(x) || x < min || x != round(x) || (is.infinite(x) && is.finite(max))) {
+    abort_input(
+      "`", name, "` must be one whole number, at least ", format_count(min), ", not ",
+      describe(x), "."
+    )
+  }
+  if (x > max) {
+    abort_limit("`", name, "` is ", format_count(x), ", and the limit is ", format_count(max), ".")
+  }
+  as.double(x)
+}
+
+#' @param x The argument.
+#' @param name String: its name.
+#' @param range Two numbers: the limits, for a value that is positive and finite.
+#' @param single Flag: whether there must be just one value.
+#' @noRd
+check_positive <- function(x, name, range, single = TRUE) {
+  wanted <- paste0("`", name, "` must be ", if (single) "one positive number" else "positive")
+  if (!is.numeric(x) || length(x) == 0 || (single && length(x) > 1)) {
+    abort_input(wanted, ", not ", describe(x), ".")
+  }
+  x <- stats::setNames(as.double(x), names(x))
+  wrong <- !is.finite(x) | x <= 0
+  if (any(wrong)) {
+    abort_input(wanted, " and finite, but it holds ", x[wrong][1], ".")
+  }
+  outside <- x < range[1] | x > range[2]
+  if (any(outside)) {
+    abort_limit(
+      "`", name, "` holds ", x[outside][1], ". Use a value between the limits ", range[1],
+      " and ", range[2], "."
+    )
+  }
+  x
+}
+
+#' @param x The argument.
+#' @param name String: its name.
+#' @noRd
+check_flag <- function(x, name) {
+  if (!isTRUE(x) && !isFALSE(x)) {
+    abort_input("`", name, "` must be TRUE or FALSE, not ", describe(x), ".")
+  }
+  isTRUE(x)
+}
+
+#' @param level The argument, which should be a probability.
+#' @noRd
+check_level <- function(level) {
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    abort_input("`level` must be one number between 0 and 1, not ", describe(level), ".")
+  }
+  as.double(level)
+}
+
+#' Like `match.arg()`, with a classed error
+#' @param x The argument.
+#' @param name String: its name.
+#' @param choices Character vector.
+#' @param default String: the choice when `x` is left as the whole of `choices`.
+#' @noRd
+check_choice <- function(x, name, choices, default = choices[1]) {
+  if (identical(x, choices)) {
+    return(default)
+  }
+  chosen <- if (is.character(x) && length(x) == 1) pmatch(x, choices) else NA
+  if (is.na(chosen)) {
+    abort_input("`", name, "` must be one of ", toString(quoted(choices)), ", not ", describe(x), ".")
+  }
+  choices[chosen]
+}
+
+#' @param x The argument.
+#' @param name String: its name.
+#' @param class Character vector: the classes allowed.
+#' @param maker String: the function that makes such objects.
+#' @noRd
+check_class <- function(x, name, class, maker = paste0(class[1], "()")) {
+  if (!inherits(x, class)) {
+    abort_input("`", name, "` must come from ", maker, ", but it is ", describe(x), ".")
+  }
+  x
+}
+
+#' @param x The argument.
+#' @param name String: its name.
+#' @param optional Flag: whether `NULL` is allowed.
+#' @noRd
+check_function <- function(x, name, optional = FALSE) {
+  if (!is.function(x) && !(optional && is.null(x))) {
+    abort_input("`", name, "` must be a function, not ", describe(x), ".")
+  }
+  x
+}
+
+#' @param ... Arguments that nothing used.
+#' @noRd
+check_no_dots <- function(...) {
+  if (...length() > 0) {
+    name <- c(...names(), "")[1]
+    abort_input(
+      if (is.na(name) || !nzchar(name)) "An argument without a name" else paste("Argument", quoted(name)),
+      " is not used. Check its name against the help page."
+    )
+  }
+}
+
+#' @param package String: a package in Suggests.
+#' @param purpose String: what it is needed for.
+#' @noRd
+check_installed <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort_input("The package ", package, " is needed ", purpose, ". Install it and try again.")
+  }
+}
+
+#' @param bytes Number: the memory that a result would take.
+#' @param remedy String.
+#' @noRd
+check_memory <- function(bytes, remedy = "Ask for fewer draws.") {
+  limit <- getOption("perfectsampling.max_bytes", 0.8 * .Call(ffi_physical_memory))
+  if (!is_number(limit)) {
+    limit <- 64e9
+  }
+  if (bytes > limit) {
+    abort_limit(
+      "The result would take ", signif(bytes / 1e9, 3), " GB of memory, and the limit is ",
+      signif(limit / 1e9, 3), " GB (option `perfectsampling.max_bytes`). ", remedy
+    )
+  }
+}
+
+#' Positions, from an argument that gives them by name or by number
+#' @param x The argument.
+#' @param name String: its name.
+#' @param labels Character vector, or `NULL`.
+#' @param count Whole number: how many positions there are.
+#' @noRd
+check_positions <- function(x, name, labels, count) {
+  if (length(x) == 0 || !(is.character(x) || is.numeric(x))) {
+    abort_input("`", name, "` must hold names or numbers, not ", describe(x), ".")
+  }
+  positions <- match(x, if (is.character(x)) labels else seq_len(count))
+  if (anyNA(positions)) {
+    abort_input(
+      "`", name, "` holds ", describe(x[is.na(positions)][1]), ", which is neither a known name ",
+      "nor a number from 1 to ", count, "."
+    )
+  }
+  positions
+}
+
+#' One value for each label: recycled from a single one, matched by name, or taken in order
+#' @param x Numeric vector.
+#' @param name String: the argument's name.
+#' @param labels Character vector.
+#' @param noun String: what the labels are, in the plural.
+#' @noRd
+match_by_name <- function(x, name, labels, noun) {
+  if (length(x) == 1) {
+    return(rep(unname(x), length(labels)))
+  }
+  if (length(x) != length(labels)) {
+    abort_input(
+      "`", name, "` has ", length(x), " values and there are ", length(labels), " ", noun,
+      ". Give one value, or one for each."
+    )
+  }
+  is_numbered <- identical(labels, as.character(seq_along(labels))) && !all(names(x) %in% labels)
+  if (is.null(names(x)) || identical(names(x), labels) || is_numbered) {
+    return(unname(x))
+  }
+  at <- match(labels, names(x))
+  if (anyNA(at) || anyDuplicated(at)) {
+    abort_input(
+      "`", name, "` has names, but no value of its own for ",
+      quoted(labels[is.na(at) | duplicated(at)][1]), ". Name it by the ", noun, ", or remove its ",
+      "names to use it in order."
+    )
+  }
+  unname(x[at])
+}

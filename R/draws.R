@@ -1,0 +1,146 @@
+#' Exact draws
+#'
+#' Every exact sampler returns a list that inherits from `perfect_draws`. Besides the fields that
+#' its own help page lists, it has these.
+#'
+#' * `$steps`: the Markov updates that each draw took, counting a replayed update once.
+#' * `$seed`: the seed; several, if runs with different seeds were joined.
+#' * `$runs`: a matrix with the `seed`, `first` draw number and `count` of each run.
+#' * `$method` and `$model`: how the draws were made, and from what.
+#' * `$fields`: the names of the fields that have a row or an element for each draw.
+#' * `$format_version`: the layout of this list. Later versions of the package will read results
+#'   saved with [saveRDS()].
+#'
+#' `c()` joins results for the same model. It refuses two that share draws.
+#'
+#' @param x A `perfect_draws` object.
+#' @param row.names,optional As for [as.data.frame()]: a character vector or `NULL`, and a flag.
+#' @param ... For `c()`, `perfect_draws` objects. For `plot()`, graphical parameters. Otherwise not
+#'   used.
+#' @return `as.matrix()` has one row a draw and holds the model's main parameter.
+#'   `as.data.frame()` has one row a draw and a column for every quantity in `summary()`, and
+#'   `.log_weight` for weighted draws. `print()` and `plot()` return `x`, invisibly.
+#' @seealso [summary.perfect_draws()], and [as_draws.perfect_draws()] for posterior and coda.
+#' @examples
+#' set.seed(1)
+#' fit <- rdirmult_perfect(100, occupationalStatus)
+#' head(as.matrix(fit))
+#' c(fit, rdirmult_perfect(50, occupationalStatus))
+#' @name perfect_draws
+NULL
+
+format_version <- 1L
+
+#' @param raw List from `finish_run()`.
+#' @param class String: the model's class.
+#' @param model List that identifies the distribution, with a `title` string.
+#' @param method String.
+#' @param ... Further named fields.
+#' @noRd
+new_draws <- function(raw, class, model, method, ...) {
+  shared <- list(
+    seed = raw$runs[[1, "seed"]], runs = raw$runs, method = method, model = model,
+    fields = raw$fields, format_version = format_version
+  )
+  structure(c(raw[raw$fields], list(...), shared), class = c(class, "perfect_draws"))
+}
+
+#' @param x A result of any sampler.
+#' @noRd
+draw_count <- function(x) length(x$steps)
+
+#' What summaries and conversions report: a named list of vectors, and of matrices with a row a draw
+#' @param x A result of any sampler.
+#' @noRd
+quantities <- function(x) UseMethod("quantities")
+
+#' @export
+quantities.default <- function(x) unclass(x)[setdiff(x$fields, "steps")]
+
+#' One name for each column of each quantity, such as `alpha[oak]`
+#' @param groups List from `quantities()`.
+#' @noRd
+variable_names <- function(groups) {
+  name_group <- function(name, values) {
+    if (!is.matrix(values)) {
+      return(name)
+    }
+    paste0(name, "[", make.unique(labels_or_numbers(colnames(values), ncol(values))), "]")
+  }
+  unlist(Map(name_group, names(groups), groups), use.names = FALSE)
+}
+
+#' @param x A result of any sampler.
+#' @noRd
+quantity_matrix <- function(x) {
+  groups <- quantities(x)
+  values <- as.double(unlist(groups, use.names = FALSE))
+  names <- variable_names(groups)
+  matrix(values, draw_count(x), length(names), dimnames = list(NULL, names))
+}
+
+#' The lines that head a printed result
+#' @param x A result of any sampler.
+#' @noRd
+heading <- function(x) UseMethod("heading")
+
+#' @export
+heading.perfect_draws <- function(x) {
+  steps <- if (any(x$steps > 0)) {
+    paste0("; ", format_count(signif(mean(x$steps), 3)), " updates a draw")
+  }
+  blocks <- if (length(x$block_size) == 1 && !is.na(x$block_size)) {
+    paste0(", block size ", format_count(x$block_size))
+  }
+  c(
+    paste0(count_of(draw_count(x), "exact draw"), " from ", x$model$title),
+    paste0("Method: ", paste(x$method, collapse = " and "), blocks, steps)
+  )
+}
+
+#' @rdname perfect_draws
+#' @export
+print.perfect_draws <- function(x, ...) {
+  print(summarise(x, level = 0.95, largest = 5))
+  invisible(x)
+}
+
+#' @rdname perfect_draws
+#' @export
+as.matrix.perfect_draws <- function(x, ...) {
+  if (!is.null(x$log_weights)) {
+    inform("These draws are weighted and the matrix is not. Use it with `weights()`.")
+  }
+  x[[x$fields[1]]]
+}
+
+#' @rdname perfect_draws
+#' @export
+as.data.frame.perfect_draws <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  frame <- as.data.frame(quantity_matrix(x), row.names = row.names)
+  frame$.log_weight <- x$log_weights
+  frame
+}
+
+#' @rdname perfect_draws
+#' @export
+plot.perfect_draws <- function(x, ...) {
+  check_drawn(x, "x")
+  groups <- quantities(x)
+  if (length(groups) == 0) {
+    abort_input("These states are not numbers, so there is nothing to plot. See `x$states`.")
+  }
+  values <- as.matrix(groups[[1]])
+  colnames(values) <- variable_names(groups[1])
+  plot_intervals(values, NULL, list(...), xlab = "Mean, with 50% and 95% intervals")
+  invisible(x)
+}
+
+#' @param x A result of any sampler.
+#' @param name String: the argument's name.
+#' @noRd
+check_drawn <- function(x, name) {
+  if (draw_count(x) == 0) {
+    abort_input("`", name, "` holds no draws. Run the sampler with `n` of 1 or more.")
+  }
+}

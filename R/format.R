@@ -1,0 +1,86 @@
+# Values as they appear in messages and printed results.
+
+#' @param label Character vector of users' labels.
+#' @param width Whole number: the most characters to keep.
+#' @noRd
+shorten <- function(label, width = 60) {
+  label <- encodeString(as.character(label), na.encode = TRUE)
+  ifelse(nchar(label) > width, paste0(substr(label, 1, width - 3), "..."), label)
+}
+
+#' @param label Character vector of users' labels.
+#' @noRd
+quoted <- function(label) paste0("\"", shorten(label), "\"")
+
+#' @param x Numeric vector of whole numbers.
+#' @noRd
+format_count <- function(x) format(x, big.mark = ",", scientific = any(x >= 1e15), trim = TRUE)
+
+#' @param count Whole number.
+#' @param one,many Strings: the noun's singular and plural.
+#' @noRd
+count_of <- function(count, one, many = paste0(one, "s")) {
+  paste(format_count(count), if (count == 1) one else many)
+}
+
+#' @param seconds Number.
+#' @noRd
+format_duration <- function(seconds) {
+  units <- c(second = 1, minute = 60, hour = 3600, day = 86400)
+  unit <- max(1, which(seconds >= 2 * units))
+  count_of(signif(seconds / units[[unit]], 2), names(units)[unit])
+}
+
+#' What a wrong argument was, in a few words
+#' @param x Any object.
+#' @noRd
+describe <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.object(x) || !is.atomic(x)) {
+    paste("an object of class", quoted(class(x)[1]))
+  } else if (length(x) != 1) {
+    paste("a", mode(x), if (is.matrix(x)) "matrix" else "vector", "of length", length(x))
+  } else if (is.character(x)) {
+    quoted(x)
+  } else {
+    format(x, digits = 15)
+  }
+}
+
+#' A row or column by number, and by name if it has one
+#' @param kind String, such as "row".
+#' @param index Whole number.
+#' @param labels Character vector, or `NULL`.
+#' @noRd
+describe_place <- function(kind, index, labels = NULL) {
+  paste0(kind, " ", index, if (!is.null(labels)) paste0(" (", quoted(labels[index]), ")"))
+}
+
+#' @param row,column Whole numbers.
+#' @param labels List of row and column names, or `NULL`.
+#' @noRd
+describe_cell <- function(row, column, labels = NULL) {
+  paste0(
+    describe_place("row", row, labels[[1]]), ", ", describe_place("column", column, labels[[2]])
+  )
+}
+
+#' @param labels Character vector, or `NULL`.
+#' @param count Whole number: how many labels there should be.
+#' @noRd
+labels_or_numbers <- function(labels, count) {
+  numbers <- as.character(seq_len(count))
+  if (is.null(labels)) {
+    return(numbers)
+  }
+  missing <- is.na(labels) | !nzchar(labels)
+  labels[missing] <- numbers[missing]
+  as.vector(labels)
+}
+
+#' @param paragraphs Character vector.
+#' @noRd
+print_wrapped <- function(paragraphs) {
+  writeLines(strwrap(paragraphs, width = min(getOption("width"), 100)))
+}

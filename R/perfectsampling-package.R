@@ -1,0 +1,45 @@
+#' Exact, independent draws
+#'
+#' Every sampler here returns draws that have exactly the target distribution and are independent
+#' of each other, so there is no burn-in and nothing to diagnose.
+#'
+#' | Model | Samplers |
+#' | --- | --- |
+#' | Dirichlet-multinomial posterior | [rdirmult_perfect()], [rdirmult_direct()] |
+#' | Mixture weights | [rmixweights_perfect()] |
+#' | Two-state hidden Markov model | [rhmm_perfect()] |
+#' | Ising model | [rising_perfect()] |
+#' | Your own Markov chain | [rchain_perfect()] |
+#'
+#' Start with `vignette("perfectsampling")`. [perfect_control()] covers seeds, threads and time
+#' limits, and [perfect_draws] the results.
+#'
+#' @section Conditions:
+#' Errors inherit from `perfectsampling_error`, and have one of these classes as well.
+#'
+#' * `perfectsampling_input_error`: an argument is wrong.
+#' * `perfectsampling_limit_error`: the request is past a stated limit, or coalescence is out of
+#'   reach.
+#' * `perfectsampling_timeout`: the time limit passed. `$draws` holds the finished draws.
+#'
+#' Warnings inherit from `perfectsampling_warning` and messages from `perfectsampling_message`.
+#'
+#' @section Options:
+#' * `perfectsampling.threads`: the default number of threads.
+#' * `perfectsampling.max_bytes`: the largest output that a call may ask for. The default is four
+#'   fifths of the machine's memory, or 64 GB where the system does not report it.
+#' * `perfectsampling.vector_bits`: 128, 256 or 512, the widest vector instructions to use. The
+#'   default is the widest that the processor has. It changes the speed and never the draws.
+#'
+#' @useDynLib perfectsampling, .registration = TRUE
+#' @keywords internal
+"_PACKAGE"
+
+# The process that loaded the package, and the draws of the last run that was cut short.
+package_state <- new.env(parent = emptyenv())
+
+#' @param libname,pkgname Strings, given by R.
+#' @noRd
+.onLoad <- function(libname, pkgname) {
+  package_state$process <- Sys.getpid()
+}

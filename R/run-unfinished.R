@@ -1,0 +1,121 @@
+# How a run ends, and what is kept when it ends early.
+
+#' @description `last_draws()` recovers the finished draws of the latest run, if a time limit or
+#'   Ctrl-C cut it short. In a script, take them from the condition's `$draws`; that of Ctrl-C has
+#'   the classes `perfectsampling_interrupt` and `interrupt`.
+#' @return `last_draws()`: a [perfect_draws] object, or `NULL`.
+#' @rdname perfect_control
+#' @export
+last_draws <- function() package_state$last_draws
+
+#' @param raw List from `run_task()`.
+#' @param sampler,run,task,build As for `draw_exactly()`.
+#' @noRd
+finish_run <- function(raw, sampler, run, task, build) {
+  check_within_reach(raw, sampler, task)
+  settled <- settled_count(raw$steps)
+  # Only Fill's algorithm may pass over a draw that met the limit; its steps are then Inf.
+  kept <- which(is.finite(raw$steps[seq_len(settled)]))
+  if (length(kept) < length(raw$steps)) {
+    raw[sampler$fields] <- lapply(raw[sampler$fields], take_draws, kept)
+  }
+  raw$runs <- cbind(seed = run$seed, first = run$first, count = settled)
+  raw$fields <- sampler$fields
+  draws <- build(raw)
+  if (raw$status != "complete") {
+    package_state$last_draws <- draws
+    stop_early(raw, continuation(run, task$count, settled), draws)
+  }
+  report_abandoned(length(kept), settled, sampler, task)
+  draws
+}
+
+#' How many draws come before the first unfinished one
+#' @param steps Numeric vector, `NA` for an unfinished draw.
+#' @noRd
+settled_count <- function(steps) {
+  if (anyNA(steps)) which.max(is.na(steps)) - 1 else as.double(length(steps))
+}
+
+#' @param values A matrix with a row for each draw, or a vector or list with an element for each.
+#' @param rows Integer vector.
+#' @noRd
+take_draws <- function(values, rows) {
+  if (is.matrix(values)) values[rows, , drop = FALSE] else values[rows]
+}
+
+#' @param raw List from `run_task()`.
+#' @param sampler,task Lists, as for `run_task()`.
+#' @noRd
+check_within_reach <- function(raw, sampler, task) {
+  if (raw$status == "unresolved") {
+    abort_limit(
+      "This model has a distribution that cannot be resolved in double precision. ", sampler$advice
+    )
+  }
+  if (raw$status == "limit") {
+    abort_out_of_reach(sampler, task)
+  }
+}
+
+#' @param sampler,task Lists, as for `run_task()`.
+#' @noRd
+abort_out_of_reach <- function(sampler, task) {
+  limit <- if (is.null(task$max_steps)) {
+    paste0("the default limit on work (some ", format_duration(task$work_limit / 1e9), " a draw)")
+  } else {
+    paste0("`max_steps` = ", format_count(task$max_steps))
+  }
+  abort_limit(
+    "An exact draw is out of reach within ", limit, ". ", sampler$advice,
+    if (!isFALSE(sampler$has_step_limit)) " To wait longer, give a large `max_steps`."
+  )
+}
+
+#' @param kept,tried Whole numbers of draws.
+#' @param sampler,task Lists, as for `run_task()`.
+#' @noRd
+report_abandoned <- function(kept, tried, sampler, task) {
+  if (kept == 0 && tried > 0) {
+    abort_out_of_reach(sampler, task)
+  }
+  if (kept < tried) {
+    warn(
+      format_count(tried - kept), " of ", count_of(tried, "draw"), " did not finish within ",
+      "`max_steps`. Under Fill's algorithm the other ", format_count(kept), " are still exact."
+    )
+  }
+}
+
+#' @param run List from `begin_run()`.
+#' @param asked,settled Whole numbers of draws.
+#' @noRd
+continuation <- function(run, asked, settled) {
+  plain <- function(x) format(x, scientific = FALSE, digits = 16)
+  paste0(
+    " after ", format_count(settled), " of ", count_of(asked, "draw"), ", which are in ",
+    "`last_draws()`. To continue, repeat the call with `n = ", plain(asked - settled),
+    "` and `control = perfect_control(seed = ", plain(run$seed), ", first = ",
+    plain(run$first + settled), ")`, then join the two results with `c()`."
+  )
+}
+
+#' Signals the timeout, interrupt or error that stopped a run. Does nothing for a complete one.
+#' @param raw List from `run_task()`.
+#' @param detail String that completes the message.
+#' @param draws A `perfect_draws`, or `NULL`.
+#' @noRd
+stop_early <- function(raw, detail = ".", draws = NULL) {
+  if (raw$status == "timeout") {
+    abort("perfectsampling_timeout", paste0("The time limit passed", detail), draws = draws)
+  }
+  if (inherits(raw$caught, "error")) {
+    stop(raw$caught)
+  }
+  if (raw$status == "interrupted") {
+    text <- paste0("Interrupted", detail)
+    signalCondition(new_condition(c("perfectsampling_interrupt", "interrupt"), text, draws = draws))
+    inform(text)
+    invokeRestart("abort")
+  }
+}

@@ -1,0 +1,154 @@
+#include "dirmult_direct.h"
+
+#include "arithmetic.h"
+#include "scratch.h"
+
+enum { PROPOSAL_COST = 40, COLUMN_COST = 20, PIECE_COST = 3, EVIDENCE_BATCH = 128 };
+static const double EVIDENCE_ERROR = 0.009;
+
+direct_sampler *direct_sampler_of(const dirmult_envelope *envelope,
+                                  const dirmult_output *output) {
+  direct_sampler *const sampler = SCRATCH_ZEROS(direct_sampler, 1);
+  sampler->envelope = envelope;
+  sampler->output = output;
+  sampler->proportions = SCRATCH_ZEROS(double, envelope->model->k);
+  return sampler;
+}
+
+static void propose_lowest(direct_sampler *sampler, stream *source) {
+  const dirmult_envelope *const envelope = sampler->envelope;
+  for (int32_t j = 0; j < envelope->model->k; j++) {
+    sampler->proportions[j] = envelope->column[j].shape;
+  }
+  draw_dirichlet(source, sampler->proportions, envelope->model->k);
+  sampler->omega = envelope->piece[0].to.omega *
+                   exp(-draw_exponential(source) / envelope->low_shape);
+}
+
+static void propose_tilted(direct_sampler *sampler, const envelope_piece *piece,
+                           stream *source, worker *self) {
+  const int32_t k = sampler->envelope->model->k;
+  const double scale = 1 / piece->t;
+  double *const alpha = sampler->proportions;
+  double omega = 0;
+  for (int32_t j = 0; j < k; j++) {
+    tilted_column *const column = &sampler->envelope->column[j];
+    if (column->trials == 0) {
+      alpha[j] = draw_gamma_law(source, &column->law) * scale;
+    } else if (piece->hull != NULL) {
+      alpha[j] = tilted_draw(column, piece->t, &piece->hull[j], source);
+    } else {
+      const tilted_hull hull = tilted_hull_of(column, piece->t, self);
+      if (worker_halted(self)) {
+        return;
+      }
+      alpha[j] = tilted_draw(column, piece->t, &hull, source);
+    }
+    omega += alpha[j];
+  }
+  const double inverse = 1 / omega;
+  for (int32_t j = 0; j < k; j++) {
+    sampler->proportions[j] = alpha[j] * inverse;
+  }
+  sampler->omega = omega;
+}
+
+/* Returns the number of the piece, or -1 if the worker was halted. */
+static int32_t propose(direct_sampler *sampler, stream *source, worker *self) {
+  const dirmult_envelope *const envelope = sampler->envelope;
+  const int32_t number =
+      first_above(envelope->cumulative, envelope->size, draw_uniform(source));
+  if (number == 0) {
+    propose_lowest(sampler, source);
+  } else {
+    propose_tilted(sampler, &envelope->piece[number], source, self);
+  }
+  return worker_charge(self, PROPOSAL_COST + COLUMN_COST * (int64_t)envelope->model->k)
+             ? number
+             : -1;
+}
+
+/* The log of the posterior over the piece's envelope. */
+static double log_acceptance(const direct_sampler *sampler, int32_t number) {
+  const envelope_piece *const piece = &sampler->envelope->piece[number];
+  const double omega = sampler->omega;
+  if (number == 0) {
+    return envelope_low_ratio(sampler->envelope, omega, sampler->proportions);
+  }
+  if (omega <= piece->from.omega || omega > piece->to.omega) {
+    return -INFINITY;
+  }
+  return dirmult_log_g(sampler->envelope->model, log(omega)) -
+         (piece->intercept - piece->t * omega);
+}
+
+double direct_draw(void *workspace, stream_key key, int64_t row, worker *self) {
+  direct_sampler *const sampler = workspace;
+  stream source = stream_open(key);
+  for (int32_t number = 0; (number = propose(sampler, &source, self)) >= 0;) {
+    if (-draw_exponential(&source) < log_acceptance(sampler, number)) {
+      dirmult_store(sampler->output, row, sampler->envelope->model->k, sampler->omega,
+                    sampler->proportions);
+      break;
+    }
+  }
+  return 0;
+}
+
+/* The posterior over the sum of all the pieces' proposal densities. Its mean is
+ * the acceptance rate, and it varies far less than acceptance itself. */
+static double importance_weight(const direct_sampler *sampler, worker *self) {
+  const dirmult_envelope *const envelope = sampler->envelope;
+  const double omega = sampler->omega;
+  double sum =
+      omega <= envelope->piece[0].to.omega ? exp(-log_acceptance(sampler, 0)) : 0;
+  const double log_g = dirmult_log_g(envelope->model, log(larger(omega, 1e-300)));
+  for (int32_t m = 1; m < envelope->size; m++) {
+    const double excess =
+        envelope->piece[m].intercept - envelope->piece[m].t * omega - log_g;
+    sum += excess > -40 ? exp(excess) : 0;
+  }
+  worker_charge(self, PIECE_COST * (int64_t)envelope->size);
+  return 1 / sum;
+}
+
+/* What g and the f_j leave out: the priors' constants, and what remains of the
+ * multinomial coefficients beside the factorials of the rising sums. */
+static double log_constant(const dirmult_model *model) {
+  double sum = model->prior.shape * log(model->prior.rate) -
+               log_gamma(model->prior.shape) + log_gamma(model->delta_sum);
+  for (int32_t i = 0; i < model->totals.size; i++) {
+    sum += model->totals.copies[i] * log(model->totals.count[i]);
+  }
+  for (int32_t j = 0; j < model->k; j++) {
+    const dirmult_column *const column = &model->column[j];
+    sum -= log_gamma(column->delta);
+    for (int32_t i = 0; i < column->cells && column->counts[i] > 1; i++) {
+      sum -= log(column->counts[i]);
+    }
+  }
+  return sum;
+}
+
+evidence_estimate direct_evidence(direct_sampler *sampler, stream_key key,
+                                  worker *self) {
+  stream source = stream_open(key);
+  evidence_estimate estimate = {NAN, NAN};
+  double sum = 0;
+  double squares = 0;
+  for (int64_t count = 1; propose(sampler, &source, self) >= 0; count++) {
+    const double weight = importance_weight(sampler, self);
+    sum += weight;
+    squares += weight * weight;
+    if (count % EVIDENCE_BATCH == 0 && count > EVIDENCE_BATCH) {
+      const double error = sqrt(larger(squares / (sum * sum) - 1 / (double)count, 0));
+      if (squares > 0 && error <= EVIDENCE_ERROR) {
+        estimate.log_evidence = sampler->envelope->log_mass + log(sum / (double)count) +
+                                log_constant(sampler->envelope->model);
+        estimate.standard_error = error;
+        break;
+      }
+    }
+  }
+  return estimate;
+}

@@ -1,0 +1,53 @@
+/* An envelope of the Dirichlet-multinomial posterior under a gamma prior.
+ *
+ * The axis of omega is cut into pieces. On each, a line c - t omega lies above
+ * log g, and with that line in place of log g the alphas are independent. The
+ * first piece reaches down to 0, where g is unbounded, and has an envelope of
+ * another kind. The last reaches infinity, so no mass is left out. */
+#ifndef PERFECTSAMPLING_DIRMULT_ENVELOPE_H
+#define PERFECTSAMPLING_DIRMULT_ENVELOPE_H
+
+#include "dirmult_tilted.h"
+
+/* A point at which the axis is cut. */
+typedef struct {
+  double omega, log_omega;
+  double convex;   /* the convex part of log g */
+  double centring; /* the t under which the sum of the alphas is near omega */
+  double leeway;   /* the change in t that moves that sum by one sd */
+} envelope_cut;
+
+typedef struct {
+  envelope_cut from, to;
+  double intercept, t;
+  double log_mass;
+  bool is_tight;           /* nothing would be gained by cutting it again */
+  const tilted_hull *hull; /* one for each column, or NULL if not kept */
+} envelope_piece;
+
+typedef struct {
+  dirmult_model *model;
+  tilted_column *column;
+  double power;           /* g has the factor omega^-power */
+  double low_shape;       /* the posterior is like omega^(low_shape - 1) near 0 */
+  double least_z, most_z; /* sum(delta + z) */
+  int32_t size;
+  envelope_piece *piece; /* number 0 is the lowest; the rest have no order */
+  double *cumulative;    /* the probability of each piece and those before */
+  double log_mass;
+} dirmult_envelope;
+
+/* Main thread only. Halts the worker if the envelope cannot be built. */
+dirmult_envelope dirmult_envelope_of(dirmult_model *model, worker *self);
+
+/* One piece, with its line and its mass. */
+envelope_piece envelope_piece_between(dirmult_envelope *envelope, envelope_cut from,
+                                      envelope_cut to, worker *self);
+envelope_cut envelope_cut_at(dirmult_envelope *envelope, double log_omega, double guess,
+                             worker *self);
+
+/* On the lowest piece, the log of the posterior over its envelope. */
+double envelope_low_ratio(const dirmult_envelope *envelope, double omega,
+                          const double *proportions);
+
+#endif

@@ -1,0 +1,113 @@
+/* The joint update: this package's monotone coupling of the standard Gibbs
+ * sampler (4)-(5). vignette("method") has the proof.
+ *
+ * g(omega) is a mixture of exp(-t omega), and given the rate t the alphas are
+ * independent gammas. A larger z gives a larger omega, so a smaller t, and so
+ * larger alphas. */
+#include "arithmetic.h"
+#include "dirmult_chain.h"
+#include "variates.h"
+
+enum { ROW_COST = 20, COLUMN_COST = 30 };
+
+/* Gamma variates that rise with their shape: the upper one is the lower plus
+ * an independent increment. The carried one splits that increment with
+ * randomness of its own, so the bounds are the same with and without it. */
+typedef struct {
+  stream bounds, bridges;
+  int32_t tracks;
+} gamma_coupling;
+
+typedef struct {
+  gamma_law lower, increment;
+  double below_carried, above_carried;
+} coupled_shapes;
+
+static inline coupled_shapes shapes_of(double offset, const double *value) {
+  const coupled_shapes shapes = {gamma_with_shape(offset + value[LOWER]),
+                                 gamma_with_shape(value[UPPER] - value[LOWER]),
+                                 value[CARRIED] - value[LOWER],
+                                 value[UPPER] - value[CARRIED]};
+  return shapes;
+}
+
+static inline void draw_coupled_gammas(gamma_coupling *coupling,
+                                       const coupled_shapes *shapes, double *value) {
+  const double lower = draw_gamma_law(&coupling->bounds, &shapes->lower);
+  const double increment = shapes->increment.shape > 0
+                               ? draw_gamma_law(&coupling->bounds, &shapes->increment)
+                               : 0;
+  value[LOWER] = value[CARRIED] = lower;
+  value[UPPER] = lower + increment;
+  if (coupling->tracks > CARRIED && increment > 0) {
+    value[CARRIED] += increment * draw_beta(&coupling->bridges, shapes->below_carried,
+                                            shapes->above_carried);
+  }
+}
+
+/* t = rate + G / omega + sum_i log(1 + B_i / A_i), with G ~ Ga(D + N - shape)
+ * and B_i ~ Ga(n_i - 1) shared by the tracks, and A_i ~ Ga(omega + 1). */
+static void draw_rates(const dirmult_model *model, gamma_coupling *coupling,
+                       const double *omega, double *rate, worker *self) {
+  const double shared =
+      draw_gamma(&coupling->bounds,
+                 larger(model->delta_sum + model->rows - model->prior.shape, 0));
+  const coupled_shapes a_shapes = shapes_of(1, omega);
+  /* The product of the 1 + B / A, less 1, stands in for a log in every row. */
+  double growth[TRACKS] = {0};
+  for (int32_t t = 0; t < coupling->tracks; t++) {
+    rate[t] = model->prior.rate + (shared > 0 ? shared / omega[t] : 0);
+  }
+  for (int32_t i = 0; i < model->totals.size; i++) {
+    const gamma_law b_law = gamma_with_shape(model->totals.count[i] - 1);
+    for (int32_t copy = 0;
+         copy < (int32_t)model->totals.copies[i] && worker_charge(self, ROW_COST);
+         copy++) {
+      double a[TRACKS];
+      const double b = draw_gamma_law(&coupling->bounds, &b_law);
+      draw_coupled_gammas(coupling, &a_shapes, a);
+      const bool is_full = growth[LOWER] > 1e200;
+      for (int32_t t = 0; t < coupling->tracks; t++) {
+        if (is_full) {
+          rate[t] += log1p(growth[t]);
+          growth[t] = 0;
+        }
+        growth[t] += (1 + growth[t]) * (b / a[t]);
+      }
+    }
+  }
+  for (int32_t t = 0; t < coupling->tracks; t++) {
+    rate[t] += log1p(growth[t]);
+  }
+}
+
+void draw_alpha_joint(dirmult_chain *chain, stream_key key, worker *self) {
+  const dirmult_model *const model = chain->model;
+  gamma_coupling coupling = {stream_open(key_child(key, KEY_GAMMAS)),
+                             stream_open(key_child(key, KEY_BRIDGES)), chain->tracks};
+  double omega[TRACKS] = {0};
+  double scale[TRACKS] = {0};
+  draw_log_concentrations(chain, key, omega, self);
+  for (int32_t t = 0; t < chain->tracks; t++) {
+    omega[t] = exp(omega[t]);
+  }
+  keep_in_order(omega, chain->tracks);
+  draw_rates(model, &coupling, omega, scale, self);
+  for (int32_t t = 0; t < chain->tracks; t++) {
+    scale[t] = 1 / scale[t];
+  }
+  keep_in_order(scale, chain->tracks);
+
+  for (int32_t j = 0; j < model->k && worker_charge(self, COLUMN_COST); j++) {
+    double z[TRACKS] = {0};
+    double unscaled[TRACKS];
+    for (int32_t t = 0; t < chain->tracks; t++) {
+      z[t] = (double)chain->track[t].z[j];
+    }
+    const coupled_shapes shapes = shapes_of(model->column[j].delta, z);
+    draw_coupled_gammas(&coupling, &shapes, unscaled);
+    for (int32_t t = 0; t < chain->tracks; t++) {
+      chain->track[t].alpha[j] = unscaled[t] * scale[t];
+    }
+  }
+}

@@ -1,0 +1,85 @@
+#include "dirmult_model.h"
+
+#include "arithmetic.h"
+#include "scratch.h"
+
+#include <R_ext/Utils.h>
+
+static void sort_largest_first(double *values, int64_t size) {
+  if (size > 1) {
+    R_qsort(values, 1, (size_t)size);
+  }
+  for (int64_t i = 0; i < size / 2; i++) {
+    const double small = values[i];
+    values[i] = values[size - 1 - i];
+    values[size - 1 - i] = small;
+  }
+}
+
+dirmult_model dirmult_model_of(const sparse_counts *counts, const double *delta,
+                               concentration_prior prior) {
+  dirmult_model model = {.k = counts->columns, .prior = prior};
+  model.column = SCRATCH_ZEROS(dirmult_column, model.k);
+  double *const row_total = SCRATCH_ZEROS(double, counts->rows);
+  double *sorted = SCRATCH(double, counts->size);
+  for (int64_t i = 0; i < counts->size; i++) {
+    dirmult_column *const column = &model.column[counts->column[i] - 1];
+    sorted[i] = counts->count[i];
+    column->cells++;
+    column->total += counts->count[i];
+    model.rows += row_total[counts->row[i] - 1] == 0;
+    row_total[counts->row[i] - 1] += counts->count[i];
+  }
+  for (int32_t j = 0; j < model.k; j++) {
+    dirmult_column *const column = &model.column[j];
+    sort_largest_first(sorted, column->cells);
+    column->counts = sorted;
+    column->delta = delta[j];
+    model.delta_sum += delta[j];
+    sorted += column->cells;
+  }
+  sort_largest_first(row_total, counts->rows);
+  model.totals = rising_sum_of(row_total, counts->rows);
+  return model;
+}
+
+void dirmult_model_interpolate(dirmult_model *model, worker *self) {
+  const int64_t cost = 300 * (int64_t)model->totals.size;
+  for (int32_t panel = 0; panel < RISING_PANELS && worker_charge(self, cost); panel++) {
+    rising_sum_interpolate(&model->totals, panel);
+  }
+}
+
+static double log_prior(const concentration_prior *prior, double log_omega,
+                        double omega) {
+  if (prior->panels == 0) {
+    return (prior->shape - 1) * log_omega - prior->rate * omega;
+  }
+  const int32_t panel = first_above(prior->breaks + 1, prior->panels, log_omega);
+  const double left = prior->breaks[panel];
+  const double s = 2 * (log_omega - left) / (prior->breaks[panel + 1] - left) - 1;
+  const polynomial *const fit = &prior->fit[panel];
+  if (fabs(s) <= 1) {
+    return polynomial_at(fit, s);
+  }
+  /* Past the table the prior was checked to be a power law or negligible. */
+  const double end = copysign(1, s);
+  const double rise = polynomial_at(fit, 1) - polynomial_at(fit, -1);
+  return polynomial_at(fit, end) + rise / 2 * (s - end);
+}
+
+double dirmult_log_g(const dirmult_model *model, double log_omega) {
+  const double omega = exp(log_omega);
+  return log_prior(&model->prior, log_omega, omega) +
+         (1 - model->delta_sum - model->rows) * log_omega -
+         rising_sum_at(&model->totals, log_omega, omega);
+}
+
+void dirmult_store(const dirmult_output *output, int64_t row, int32_t k, double omega,
+                   const double *proportions) {
+  output->concentration[row] = omega;
+  for (int32_t j = 0; j < k; j++) {
+    output->proportions[row + output->rows * j] = proportions[j];
+    output->alpha[row + output->rows * j] = omega * proportions[j];
+  }
+}

@@ -1,0 +1,137 @@
+/* The bounds on one piece of the envelope. vignette("method") proves them.
+ *
+ *   log g(omega) = -rate omega - power log omega - R_totals(omega).
+ *
+ * The last term is convex. So is the second, unless a firm prior makes the
+ * power negative. */
+#include "arithmetic.h"
+#include "dirmult_envelope.h"
+
+enum { COLUMN_COST = 20, TOTAL_COST = 500, MAX_CENTRING_STEPS = 50 };
+
+/* The most by which a tight piece's envelope exceeds the density, as a log. */
+static const double TIGHT_GAP = 1;
+/* In standard deviations: how far outside its piece a proposal may be centred. */
+static const double LEEWAY = 2;
+
+static double convex_part(dirmult_envelope *envelope, double log_omega, worker *self) {
+  rising_sum *const totals = &envelope->model->totals;
+  const int32_t panel = rising_panel_of(log_omega);
+  if (!rising_sum_has_panel(totals, panel)) {
+    worker_charge(self, TOTAL_COST * (int64_t)totals->size);
+    rising_sum_interpolate(totals, panel);
+  }
+  return -larger(envelope->power, 0) * log_omega -
+         rising_sum_at(totals, log_omega, exp(log_omega));
+}
+
+/* Only efficiency depends on the centring, so it need not be precise. */
+envelope_cut envelope_cut_at(dirmult_envelope *envelope, double log_omega, double guess,
+                             worker *self) {
+  envelope_cut cut = {exp(log_omega), log_omega, convex_part(envelope, log_omega, self),
+                      0, 0};
+  double low = envelope->least_z / cut.omega;
+  double high = envelope->most_z / cut.omega;
+  double t = clamp(guess, low, high);
+  for (int32_t step = 0; step < MAX_CENTRING_STEPS && !worker_halted(self); step++) {
+    double mean = 0;
+    double variance = 0;
+    for (int32_t j = 0; j < envelope->model->k && worker_charge(self, COLUMN_COST);
+         j++) {
+      const tilted_peak peak = tilted_find_peak(&envelope->column[j], t, self);
+      mean += peak.a;
+      variance += peak.a * peak.a * peak.variance;
+    }
+    cut.leeway = 1 / sqrt(variance);
+    *(mean > cut.omega ? &low : &high) = t;
+    const double next = t * exp(log(mean / cut.omega) * mean / (t * variance));
+    t = next >= low && next <= high ? next : sqrt(low * high);
+    if (fabs(mean - cut.omega) * cut.leeway < 1) {
+      break;
+    }
+  }
+  cut.centring = t;
+  return cut;
+}
+
+/* The rising sums of the columns never exceed that of the row totals. Without
+ * them and exp(-rate omega), the proportions are Dirichlet and omega has a
+ * power law. */
+static void bound_lowest(dirmult_envelope *envelope, envelope_piece *piece) {
+  const dirmult_model *const model = envelope->model;
+  piece->log_mass = envelope->low_shape * piece->to.log_omega -
+                    log(envelope->low_shape) - log_gamma(envelope->least_z);
+  for (int32_t j = 0; j < model->k; j++) {
+    piece->log_mass += log_gamma(envelope->column[j].shape);
+  }
+  piece->is_tight =
+      piece->to.omega * (model->prior.rate + model->totals.steepest) < TIGHT_GAP;
+}
+
+double envelope_low_ratio(const dirmult_envelope *envelope, double omega,
+                          const double *proportions) {
+  const dirmult_model *const model = envelope->model;
+  double ratio =
+      -model->prior.rate * omega - rising_sum_at(&model->totals, log(omega), omega);
+  for (int32_t j = 0; j < model->k; j++) {
+    const double a = omega * proportions[j];
+    ratio += rising_sum_at(&envelope->column[j].rising, log(a), a);
+  }
+  return ratio;
+}
+
+/* A line above log g on the piece: its height at the left end, and its fall. */
+typedef struct {
+  double height, t, gap;
+} line_above;
+
+/* The chord of the convex part plus a tangent of the concave one. */
+static line_above line_of(dirmult_envelope *envelope, const envelope_cut *from,
+                          const envelope_cut *to, worker *self) {
+  const double rate = envelope->model->prior.rate;
+  const double firmness = larger(-envelope->power, 0);
+  line_above line = {from->convex - rate * from->omega, rate, INFINITY};
+  double touch = from->omega;
+  /* On the last piece the convex part, which falls, keeps its first value. */
+  if (isfinite(to->omega)) {
+    const double log_width = to->log_omega - from->log_omega;
+    const double fall = (from->convex - to->convex) / (to->omega - from->omega);
+    touch = exp(from->log_omega + log_width / 2);
+    line.t += fall;
+    line.gap = from->convex - fall * (touch - from->omega) -
+               convex_part(envelope, log(touch), self) +
+               firmness * log_width * log_width / 8;
+  }
+  line.height += firmness * (log(touch) + (from->omega - touch) / touch);
+  line.t -= firmness / touch;
+  return line;
+}
+
+envelope_piece envelope_piece_between(dirmult_envelope *envelope, envelope_cut from,
+                                      envelope_cut to, worker *self) {
+  envelope_piece piece = {.from = from, .to = to};
+  if (from.omega == 0) {
+    bound_lowest(envelope, &piece);
+    return piece;
+  }
+  const line_above line = line_of(envelope, &from, &to, self);
+  piece.is_tight = line.gap < TIGHT_GAP;
+  /* A slope that throws the proposals far from the piece is wasteful, and one
+   * that is not positive is improper. So turn the line about its end. */
+  const double leeway = envelope->power < 0 ? 0 : LEEWAY;
+  piece.t = clamp(line.t, larger(to.centring - leeway * to.leeway, to.centring / 2),
+                  from.centring + leeway * from.leeway);
+  piece.intercept = line.height + piece.t * from.omega;
+  if (piece.t > line.t && isfinite(to.omega)) {
+    piece.intercept += (piece.t - line.t) * (to.omega - from.omega);
+  }
+  if (!(piece.t > 0)) {
+    piece.log_mass = INFINITY; /* the last piece starts below the prior's mode */
+    return piece;
+  }
+  piece.log_mass = piece.intercept;
+  for (int32_t j = 0; j < envelope->model->k && worker_charge(self, COLUMN_COST); j++) {
+    piece.log_mass += tilted_log_mass(&envelope->column[j], piece.t, self);
+  }
+  return piece;
+}

@@ -1,0 +1,180 @@
+#include "dirmult_tilted.h"
+
+#include "arithmetic.h"
+
+enum { NEWTON_COST = 60, NODE_COST = 10, FIT_COST = 500, MAX_NEWTON_STEPS = 200 };
+
+tilted_column tilted_column_of(const dirmult_column *column) {
+  const double shape = column->delta + column->cells;
+  const tilted_column tilted = {.shape = shape,
+                                .trials = column->total - column->cells,
+                                .law = gamma_with_shape(shape),
+                                .rising = rising_sum_of(column->counts, column->cells),
+                                .is_learning = true,
+                                .log_mean_z = log(shape)};
+  return tilted;
+}
+
+static void learn_panel(tilted_column *column, double log_a, worker *self) {
+  const int32_t panel = rising_panel_of(log_a);
+  if (!rising_sum_has_panel(&column->rising, panel)) {
+    worker_charge(self, FIT_COST * (int64_t)column->rising.size);
+    if (column->is_learning) {
+      rising_sum_interpolate(&column->rising, panel);
+    }
+  }
+}
+
+/* Solves power + a R'(a) = t a, by Newton's method on the log of the ratio of
+ * the two sides. Since 0 < a R'(a) < trials, the root is bracketed. */
+static tilted_peak solve(tilted_column *column, double power, double t, double log_a,
+                         worker *self) {
+  double low = log(power / t);
+  double high = log((power + column->trials) / t);
+  tilted_peak peak = {clamp(log_a, low, high), 0, 0};
+  for (int32_t step = 0; step < MAX_NEWTON_STEPS; step++) {
+    worker_charge(self, NEWTON_COST);
+    learn_panel(column, peak.log_a, self);
+    peak.a = exp(peak.log_a);
+    const rising_slopes slopes = rising_sum_slopes(&column->rising, peak.log_a, peak.a);
+    const double pull = power + slopes.first;
+    const double curvature = power + slopes.bend;
+    const double move = log(pull / (t * peak.a)) * pull / curvature;
+    peak.variance = 1 / curvature;
+    if (move * move * (1 + curvature) < 0.01) {
+      peak.log_a += move; /* the next move would be a hundredth of an sd */
+      break;
+    }
+    *(move > 0 ? &low : &high) = peak.log_a;
+    const double next = peak.log_a + clamp(move, -3, 3);
+    peak.log_a = next >= low && next <= high ? next : (low + high) / 2;
+  }
+  peak.a = exp(peak.log_a);
+  return peak;
+}
+
+tilted_peak tilted_find_peak(tilted_column *column, double t, worker *self) {
+  if (column->trials == 0) {
+    const tilted_peak peak = {log(column->shape / t), column->shape / t,
+                              1 / column->shape};
+    return peak;
+  }
+  const double log_t = log(t);
+  const tilted_peak peak =
+      solve(column, column->shape, t, column->log_mean_z - log_t, self);
+  if (column->is_learning) {
+    column->log_mean_z = peak.log_a + log_t;
+  }
+  return peak;
+}
+
+/* The log density of log a. */
+static double log_height(tilted_column *column, double t, double log_a, double a,
+                         worker *self) {
+  learn_panel(column, log_a, self);
+  return column->shape * log_a + rising_sum_at(&column->rising, log_a, a) - t * a;
+}
+
+/* The nodes on one side of the peak, relative to the one at the peak. */
+static double sum_side(tilted_column *column, double t, const tilted_peak *peak,
+                       double step, double top, worker *self) {
+  /* Near a = 0 the terms become geometric, and the rest is summed as such. */
+  const double rest = step < 0 ? 1 / expm1(-step * column->shape) : 0;
+  const double steepest = step < 0 ? t + column->rising.steepest : INFINITY;
+  const double growth = exp(step);
+  double sum = 0;
+  double a = peak->a;
+  for (int32_t node = 1; worker_charge(self, NODE_COST); node++) {
+    const double log_a = peak->log_a + node * step;
+    a = node % 4 == 0 ? exp(log_a) : a * growth; /* lest rounding build up */
+    const double term = exp(log_height(column, t, log_a, a, self) - top);
+    sum += term;
+    if (!(term > 1e-14)) {
+      break;
+    }
+    if (term * rest * a * steepest < 1e-14 && a * steepest < 0.1) {
+      return sum + term * rest;
+    }
+  }
+  return sum;
+}
+
+/* The density is a mixture of gammas of shape delta + z, with mean t a. For a
+ * gamma of shape s, the trapezoid rule in log a has relative error
+ * 2 |Gamma(s + 2 pi i / step)| / Gamma(s), and this step makes that 1e-14. */
+double tilted_log_mass(tilted_column *column, double t, worker *self) {
+  if (column->trials == 0) {
+    return log_gamma(column->shape) - column->shape * log(t);
+  }
+  const tilted_peak peak = tilted_find_peak(column, t, self);
+  const double step = 2 * PI_DOUBLE / (8.1 * sqrt(t * peak.a) + 16);
+  const double top = log_height(column, t, peak.log_a, peak.a, self);
+  const double sum = 1 + sum_side(column, t, &peak, -step, top, self) +
+                     sum_side(column, t, &peak, step, top, self);
+  return top + log(step * sum);
+}
+
+static double log_density(const tilted_column *column, double t, double a) {
+  const double log_a = log(a);
+  return (column->shape - 1) * log_a + rising_sum_at(&column->rising, log_a, a) - t * a;
+}
+
+typedef struct {
+  double a, height, slope;
+} tangent;
+
+static tangent tangent_at(tilted_column *column, double t, double a, worker *self) {
+  const double log_a = log(a);
+  learn_panel(column, log_a, self);
+  const rising_slopes slopes = rising_sum_slopes(&column->rising, log_a, a);
+  const tangent line = {a, (column->shape - 1) * log_a + slopes.value - t * a,
+                        (column->shape - 1 + slopes.first) / a - t};
+  return line;
+}
+
+/* Where the tangent reaches the given height. */
+static double tangent_reaches(const tangent *line, double height) {
+  return line->a + (height - line->height) / line->slope;
+}
+
+/* For a normal density, tangents 1.4 sd from the mode leave the least waste. */
+tilted_hull tilted_hull_of(tilted_column *column, double t, worker *self) {
+  const tilted_peak peak = tilted_find_peak(column, t, self);
+  const double reach = 1.4 * peak.a * sqrt(peak.variance);
+  const double mode = solve(column, column->shape - 1, t, peak.log_a, self).a;
+  const tangent middle = tangent_at(column, t, mode, self);
+  const tangent rising = tangent_at(column, t, mode * mode / (mode + reach), self);
+  const tangent falling = tangent_at(column, t, mode + reach, self);
+  if (!(rising.slope > 0 && falling.slope < 0)) {
+    worker_halt(self, RUN_UNRESOLVED);
+  }
+  /* The mode is not exact, so the top is where the middle tangent meets the
+   * outer one that it climbs towards. */
+  const tangent *const outer = middle.slope > 0 ? &falling : &rising;
+  const double gap = outer->height + outer->slope * (mode - outer->a) - middle.height;
+  const double top = middle.height + middle.slope * gap / (middle.slope - outer->slope);
+  const tilted_hull hull = {top, tangent_reaches(&rising, top),
+                            tangent_reaches(&falling, top), 1 / rising.slope,
+                            -1 / falling.slope};
+  return hull;
+}
+
+double tilted_draw(const tilted_column *column, double t, const tilted_hull *hull,
+                   stream *source) {
+  const double flat = hull->right - hull->left;
+  const double mass = flat + hull->right_scale + hull->left_scale;
+  for (;;) {
+    const double place = mass * draw_uniform(source);
+    double a = hull->left + place;
+    double bound = hull->top;
+    if (place > flat) {
+      const double depth = draw_exponential(source);
+      a = place < flat + hull->right_scale ? hull->right + depth * hull->right_scale
+                                           : hull->left - depth * hull->left_scale;
+      bound -= depth;
+    }
+    if (a > 0 && draw_exponential(source) > bound - log_density(column, t, a)) {
+      return a;
+    }
+  }
+}

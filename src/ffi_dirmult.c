@@ -1,0 +1,151 @@
+#include "dirmult_chain.h"
+#include "dirmult_direct.h"
+#include "ffi_entries.h"
+#include "scratch.h"
+
+#include <string.h>
+
+static concentration_prior read_prior(SEXP spec) {
+  concentration_prior prior = {0};
+  SEXP table = list_get(spec, "table");
+  if (table == R_NilValue) {
+    prior.shape = list_number(spec, "shape");
+    prior.rate = list_number(spec, "rate");
+    return prior;
+  }
+  prior.panels = Rf_length(list_get(table, "breaks")) - 1;
+  prior.breaks = list_doubles(table, "breaks");
+  prior.dip = list_number(table, "dip");
+  const double *const values = list_doubles(table, "values");
+  polynomial *const fit = SCRATCH(polynomial, prior.panels);
+  for (int64_t panel = 0; panel < prior.panels; panel++) {
+    polynomial_fit(&fit[panel], values + panel * POLYNOMIAL_TERMS);
+  }
+  prior.fit = fit;
+  return prior;
+}
+
+static dirmult_model read_model(SEXP spec) {
+  SEXP data = list_get(spec, "data");
+  const int32_t *const dim = list_integers(data, "dim");
+  const sparse_counts counts = {dim[0],
+                                dim[1],
+                                Rf_xlength(list_get(data, "count")),
+                                list_integers(data, "row"),
+                                list_integers(data, "column"),
+                                list_doubles(data, "count")};
+  return dirmult_model_of(&counts, list_doubles(spec, "delta"), read_prior(spec));
+}
+
+static dirmult_output add_output(ffi_run *run, SEXP spec, int64_t rows) {
+  SEXP labels = list_get(list_get(spec, "data"), "categories");
+  const int64_t k = Rf_xlength(labels);
+  dirmult_output output = {.rows = rows};
+  output.alpha = REAL(ffi_add_matrix(run, "alpha", REALSXP, rows, k, labels));
+  output.proportions =
+      REAL(ffi_add_matrix(run, "proportions", REALSXP, rows, k, labels));
+  output.concentration = ffi_add_vector(run, "concentration", rows);
+  return output;
+}
+
+/* Gives every thread a chain, and returns the first. */
+static dirmult_chain *add_chains(ffi_run *run, SEXP spec, dirmult_model *model,
+                                 const dirmult_output *output) {
+  worker setup = runner_main_worker(&run->plan);
+  dirmult_model_interpolate(model, &setup);
+  runner_report(&run->plan, &setup);
+  const trial_column *const trials = dirmult_trials_of(model);
+  const phi_update phi =
+      list_says(spec, "update", "componentwise") ? PHI_COMPONENTWISE : PHI_JOINT;
+  const trial_kernel kernel =
+      (trial_kernel)fmin(list_number(spec, "kernel"), trials_best_kernel());
+  for (int32_t thread = 0; thread < run->plan.threads; thread++) {
+    run->workspaces[thread] = dirmult_chain_of(model, trials, phi, kernel, output);
+  }
+  return run->workspaces[0];
+}
+
+SEXP ffi_dirmult_chain(SEXP spec, SEXP settings) {
+  ffi_run run = ffi_begin(settings);
+  dirmult_model model = read_model(spec);
+  const dirmult_output output = add_output(&run, spec, ffi_output_rows(&run));
+  dirmult_chain *const first = add_chains(&run, spec, &model, &output);
+  first->observe_trials = Rf_asLogical(list_get(settings, "observe_trials")) == 1;
+  ffi_run_chain(&run, &dirmult_chain_ops, dirmult_record_size(first));
+  return ffi_end(&run);
+}
+
+SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings) {
+  ffi_run run = ffi_begin(settings);
+  dirmult_model model = read_model(spec);
+  const dirmult_output output =
+      add_output(&run, spec, (int64_t)list_number(settings, "iterations"));
+  dirmult_chain *const chain = add_chains(&run, spec, &model, &output);
+  worker self = runner_main_worker(&run.plan);
+  dirmult_gibbs(chain, list_doubles(settings, "start"), run.plan.key, &self);
+  runner_report(&run.plan, &self);
+  return ffi_end(&run);
+}
+
+SEXP ffi_dirmult_direct(SEXP spec, SEXP settings) {
+  ffi_run run = ffi_begin(settings);
+  dirmult_model model = read_model(spec);
+  const dirmult_output output = add_output(&run, spec, run.plan.count);
+  double *const evidence = ffi_add_vector(&run, "evidence", 2);
+  evidence[0] = evidence[1] = NA_REAL;
+  worker setup = runner_main_worker(&run.plan);
+  const dirmult_envelope envelope = dirmult_envelope_of(&model, &setup);
+  for (int32_t thread = 0; thread < run.plan.threads; thread++) {
+    run.workspaces[thread] = direct_sampler_of(&envelope, &output);
+  }
+  if (!worker_halted(&setup)) {
+    const evidence_estimate estimate = direct_evidence(
+        run.workspaces[0], ffi_key(settings, "evidence_streams"), &setup);
+    if (!worker_halted(&setup)) {
+      evidence[0] = estimate.log_evidence;
+      evidence[1] = estimate.standard_error;
+    }
+  }
+  runner_report(&run.plan, &setup);
+  runner_run(&run.plan, direct_draw, run.workspaces, run.steps);
+  return ffi_end(&run);
+}
+
+/* For the tests: each piece's ends, line and mass, and under its rate the hull
+ * and the mass of one column. */
+SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings) {
+  ffi_run run = ffi_begin(settings);
+  dirmult_model model = read_model(spec);
+  worker self = runner_main_worker(&run.plan);
+  const dirmult_envelope envelope = dirmult_envelope_of(&model, &self);
+  tilted_column *const column =
+      &envelope.column[(int32_t)list_number(settings, "column") - 1];
+  enum { FACTS = 10 };
+  double *record = REAL(
+      ffi_add_matrix(&run, "pieces", REALSXP, FACTS + 1, envelope.size, R_NilValue));
+  for (int32_t m = 0; m < envelope.size; m++, record += FACTS + 1) {
+    const envelope_piece *const piece = &envelope.piece[m];
+    const tilted_hull none = {0};
+    const tilted_hull hull =
+        m > 0 && column->trials > 0 ? tilted_hull_of(column, piece->t, &self) : none;
+    const double facts[FACTS] = {piece->from.omega, piece->to.omega, piece->intercept,
+                                 piece->t,          piece->log_mass, hull.top,
+                                 hull.left,         hull.right,      hull.left_scale,
+                                 hull.right_scale};
+    memcpy(record, facts, sizeof facts);
+    record[FACTS] = m > 0 ? tilted_log_mass(column, piece->t, &self) : NA_REAL;
+  }
+  runner_report(&run.plan, &self);
+  return ffi_end(&run);
+}
+
+SEXP ffi_dirmult_log_g(SEXP spec, SEXP log_omega) {
+  const dirmult_model model = read_model(spec);
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, Rf_xlength(log_omega)));
+  for (R_xlen_t i = 0; i < Rf_xlength(log_omega); i++) {
+    R_CheckUserInterrupt();
+    REAL(result)[i] = dirmult_log_g(&model, REAL(log_omega)[i]);
+  }
+  UNPROTECT(1);
+  return result;
+}

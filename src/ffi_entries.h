@@ -1,0 +1,19 @@
+/* The routines that R calls. Samplers take a model and the settings of a run. */
+#ifndef PERFECTSAMPLING_FFI_ENTRIES_H
+#define PERFECTSAMPLING_FFI_ENTRIES_H
+
+#include "ffi.h"
+
+SEXP ffi_dirmult_chain(SEXP spec, SEXP settings);
+SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings);
+SEXP ffi_dirmult_direct(SEXP spec, SEXP settings);
+SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings);
+SEXP ffi_dirmult_log_g(SEXP spec, SEXP log_omega);
+
+SEXP ffi_check_interrupt(void);
+SEXP ffi_processors(void);
+SEXP ffi_physical_memory(void);
+SEXP ffi_log_rising(SEXP a, SEXP y);
+SEXP ffi_variates(SEXP spec);
+
+#endif

@@ -1,0 +1,34 @@
+#include "ffi_entries.h"
+#include "polynomial.h"
+#include "variates.h"
+
+#include <R_ext/Rdynload.h>
+#include <R_ext/Visibility.h>
+
+/* Going through void (*)(void) tells compilers that the cast is meant. */
+#define ENTRY(name, arguments)                                                         \
+  { #name, (DL_FUNC)(void (*)(void))(name), arguments }
+
+static const R_CallMethodDef entries[] = {
+    ENTRY(ffi_dirmult_chain, 2),
+    ENTRY(ffi_dirmult_gibbs, 2),
+    ENTRY(ffi_dirmult_direct, 2),
+    ENTRY(ffi_dirmult_envelope, 2),
+    ENTRY(ffi_dirmult_log_g, 2),
+    ENTRY(ffi_processors, 0),
+    ENTRY(ffi_check_interrupt, 0),
+    ENTRY(ffi_physical_memory, 0),
+    ENTRY(ffi_log_rising, 2),
+    ENTRY(ffi_variates, 1),
+    {NULL, NULL, 0},
+};
+
+attribute_visible void R_init_perfectsampling(DllInfo *library);
+
+attribute_visible void R_init_perfectsampling(DllInfo *library) {
+  R_registerRoutines(library, NULL, entries, NULL, NULL);
+  R_useDynamicSymbols(library, FALSE);
+  R_forceSymbols(library, TRUE);
+  variates_init();
+  polynomial_init();
+}

@@ -1,0 +1,139 @@
+#include "rising.h"
+
+#include "arithmetic.h"
+#include "scratch.h"
+
+/* From here on, seven terms of Stirling's series reach rounding error. */
+static const double STIRLING_FROM = 10;
+static const double LOG_ROOT_TWO_PI = 0.918938533204672742;
+
+/* log Gamma(x) less (x - 1/2) log x - x + log sqrt(2 pi). */
+static inline double stirling_remainder(double x) {
+  const double inverse = 1 / x;
+  const double r = inverse * inverse;
+  const double late = 1.0 / 1188 + r * (-691.0 / 360360 + r * (1.0 / 156));
+  return inverse * (1.0 / 12 +
+                    r * (-1.0 / 360 + r * (1.0 / 1260 + r * (-1.0 / 1680 + r * late))));
+}
+
+double log_gamma(double x) {
+  double skipped = 1;
+  while (x < STIRLING_FROM) {
+    skipped *= x;
+    x += 1;
+  }
+  return (x - 0.5) * log(x) - x + LOG_ROOT_TWO_PI + stirling_remainder(x) -
+         log(skipped);
+}
+
+/* log Gamma(x + d) - log Gamma(x) for large x, without the cancellation. */
+static inline double log_gamma_rise(double x, double d) {
+  return (x - 0.5) * log1p(d / x) + d * (log(x + d) - 1) +
+         (stirling_remainder(x + d) - stirling_remainder(x));
+}
+
+/* The value is log Gamma(a + y) - log Gamma(y) - log Gamma(a + 1), symmetric
+ * in y and a + 1; the larger of the two is cancelled analytically. */
+static inline double log_rising_given(double a, double y, double log_gamma_a1) {
+  if (y >= STIRLING_FROM && y > a) {
+    return log_gamma_rise(y, a) - log_gamma_a1;
+  }
+  if (y >= STIRLING_FROM || a > 1e20) {
+    return log_gamma_rise(a + 1, y - 1) - log_gamma(y);
+  }
+  double product = 1;
+  double factorial = 1;
+  for (int32_t m = 1; m < (int32_t)y; m++) {
+    product *= a + m;
+    factorial *= m;
+  }
+  return log(product / factorial);
+}
+
+double log_rising(double a, double y) {
+  return log_rising_given(a, y, log_gamma(a + 1));
+}
+
+rising_sum rising_sum_of(const double *sorted, int64_t size) {
+  int32_t distinct = 0;
+  for (int64_t i = 0; i < size && sorted[i] > 1; i++) {
+    distinct += i == 0 || sorted[i] != sorted[i - 1];
+  }
+  double *const count = SCRATCH_ZEROS(double, 2 * (int64_t)distinct);
+  double *const copies = count + distinct;
+  int32_t last = -1;
+  for (int64_t i = 0; i < size && sorted[i] > 1; i++) {
+    last += i == 0 || sorted[i] != sorted[i - 1];
+    count[last] = sorted[i];
+    copies[last]++;
+  }
+  rising_sum sum = {distinct, count, copies, 0, {NULL}};
+  for (int32_t i = 0; i < distinct; i++) {
+    sum.steepest += copies[i] * (1 + log(count[i] - 1)); /* a harmonic sum */
+  }
+  return sum;
+}
+
+static double sum_at(const rising_sum *sum, double a) {
+  const double log_gamma_a1 = log_gamma(a + 1);
+  double total = 0;
+  for (int32_t i = 0; i < sum->size; i++) {
+    total += sum->copies[i] * log_rising_given(a, sum->count[i], log_gamma_a1);
+  }
+  return total;
+}
+
+double rising_sum_direct(const rising_sum *sum, double log_a) {
+  /* Further out a itself overflows, and each factor is a / m. */
+  const double linear_from = 600;
+  if (log_a <= linear_from) {
+    return sum_at(sum, exp(log_a));
+  }
+  double factors = 0;
+  for (int32_t i = 0; i < sum->size; i++) {
+    factors += sum->copies[i] * (sum->count[i] - 1);
+  }
+  return sum_at(sum, exp(linear_from)) + factors * (log_a - linear_from);
+}
+
+static void fit_panel(const rising_sum *sum, int32_t panel, polynomial *fit) {
+  double values[POLYNOMIAL_TERMS];
+  for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+    const double s = polynomial_node[i];
+    const double a =
+        panel == 0 ? (s + 1) * (RISING_FIRST_EDGE / 2)
+                   : exp(rising_panel_centre(panel) + s * (RISING_PANEL_WIDTH / 2));
+    values[i] = sum_at(sum, a);
+  }
+  polynomial_fit(fit, values);
+}
+
+void rising_sum_interpolate(rising_sum *sum, int32_t panel) {
+  if (panel < RISING_PANELS && sum->panel[panel] == NULL) {
+    polynomial *const fit = SCRATCH(polynomial, 1);
+    fit_panel(sum, panel, fit);
+    sum->panel[panel] = fit;
+  }
+}
+
+rising_slopes rising_sum_slopes(const rising_sum *sum, double log_a, double a) {
+  const int32_t panel = rising_panel_of(log_a);
+  polynomial unkept;
+  const polynomial *fit = &unkept;
+  if (rising_sum_has_panel(sum, panel)) {
+    fit = sum->panel[panel];
+  } else {
+    fit_panel(sum, panel, &unkept);
+  }
+  const double s = rising_panel_position(panel, log_a, a);
+  double first = 0;
+  double second = 0;
+  polynomial_derivatives(fit, s, &first, &second);
+  const double stretch =
+      panel == 0 ? a * (2 / RISING_FIRST_EDGE) : 2 / RISING_PANEL_WIDTH;
+  first *= stretch;
+  second *= stretch * stretch;
+  const rising_slopes slopes = {polynomial_at(fit, s), first,
+                                larger(panel == 0 ? -second : first - second, 0)};
+  return slopes;
+}

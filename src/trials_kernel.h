@@ -1,0 +1,106 @@
+/* The inner loop of trials.c, included once for each vector width with
+ * KERNEL(name), KERNEL_BYTES and KERNEL_TARGET defined. The 32 lanes are
+ * independent, so narrow vectors take them in parts with the same results. */
+
+typedef uint64_t KERNEL(words) __attribute__((vector_size(KERNEL_BYTES)));
+typedef int16_t KERNEL(lanes) __attribute__((vector_size(KERNEL_BYTES)));
+
+/* One part of the lanes, for the cells from `begin` to `end`. Returns whether
+ * any trial tied. */
+KERNEL_TARGET static ALWAYS_INLINE bool
+KERNEL(part)(trial_source *source, const trial_column *column, int32_t base,
+             int32_t begin, int32_t end, int32_t first_lane, chunk_tally *tally,
+             const int32_t chains) {
+  KERNEL(words) word[4];
+  KERNEL(lanes) lane, cut[TRIAL_CHAINS], won[TRIAL_CHAINS], tied[TRIAL_CHAINS];
+  const KERNEL(lanes) none = {0};
+  memcpy(&lane, &LANE_NUMBERS[first_lane], KERNEL_BYTES);
+  UNROLL
+  for (int32_t w = 0; w < 4; w++) {
+    memcpy(&word[w], &source->word[w][first_lane / 4], KERNEL_BYTES);
+  }
+  UNROLL
+  for (int32_t c = 0; c < chains; c++) {
+    memcpy(&cut[c], &tally->cut[c][first_lane], KERNEL_BYTES);
+    memcpy(&won[c], &tally->won[c][first_lane], KERNEL_BYTES);
+    tied[c] = none;
+  }
+  for (int32_t cell = begin; cell < end; cell++) {
+    const KERNEL(lanes) prefix = (KERNEL(lanes))XOSHIRO_OUTPUT(word);
+    XOSHIRO_ADVANCE(KERNEL(words), word);
+    const KERNEL(lanes) is_used =
+        lane < (int16_t)fewer(column->levels[cell] - base, TRIAL_LANES);
+    UNROLL
+    for (int32_t c = 0; c < chains; c++) {
+      won[c] -= (prefix > cut[c]) & is_used; /* true is -1 */
+      tied[c] -= (prefix == cut[c]) & is_used;
+    }
+  }
+  KERNEL(words) any_tied = {0};
+  UNROLL
+  for (int32_t w = 0; w < 4; w++) {
+    memcpy(&source->word[w][first_lane / 4], &word[w], KERNEL_BYTES);
+  }
+  UNROLL
+  for (int32_t c = 0; c < chains; c++) {
+    memcpy(&tally->won[c][first_lane], &won[c], KERNEL_BYTES);
+    memcpy(&tally->tied[c][first_lane], &tied[c], KERNEL_BYTES);
+    any_tied |= (KERNEL(words))tied[c];
+  }
+  uint64_t any = 0;
+  SIMD_OR_INTO_ANY
+  for (int32_t w = 0; w < KERNEL_BYTES / 8; w++) {
+    any |= any_tied[w];
+  }
+  return any != 0;
+}
+
+KERNEL_TARGET static ALWAYS_INLINE int32_t KERNEL(levels)(trial_source *source,
+                                                          trial_column *column,
+                                                          worker *self,
+                                                          const int32_t chains) {
+  chunk_tally tally;
+  memset(tally.won, 0, sizeof tally.won);
+  int32_t room = TALLY_CAPACITY;
+  int32_t active = column->cells;
+  int32_t base = 0;
+  for (; chunk_is_due(source, column, base, &active, self); base += TRIAL_LANES) {
+    set_cuts(&tally, column, base, chains);
+    for (int32_t begin = 0; begin < active; begin += TALLY_CAPACITY) {
+      const int32_t end = begin + fewer(active - begin, TALLY_CAPACITY);
+      if (end - begin > room) {
+        collect_wins(&tally, column, chains);
+        room = TALLY_CAPACITY;
+      }
+      room -= end - begin;
+      bool any_tied = false;
+      for (int32_t lane = 0; lane < TRIAL_LANES; lane += KERNEL_BYTES / 2) {
+        any_tied |=
+            KERNEL(part)(source, column, base, begin, end, lane, &tally, chains);
+      }
+      if (any_tied) {
+        break_ties(source, column, &tally, base, begin);
+      }
+    }
+  }
+  collect_wins(&tally, column, chains);
+  return base;
+}
+
+/* Returns the number of levels done. A constant number of chains lets the
+ * compiler keep each one's vectors in registers. */
+KERNEL_TARGET static int32_t KERNEL(run)(trial_source *source, trial_column *column,
+                                         worker *self) {
+  switch (column->chains) {
+  case 1:
+    return KERNEL(levels)(source, column, self, 1);
+  case 2:
+    return KERNEL(levels)(source, column, self, 2);
+  default:
+    return KERNEL(levels)(source, column, self, 3);
+  }
+}
+
+#undef KERNEL
+#undef KERNEL_BYTES
+#undef KERNEL_TARGET

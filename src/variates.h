@@ -1,0 +1,68 @@
+/* Exact variates from a stream. Rmath's own generators use global state. */
+#ifndef PERFECTSAMPLING_VARIATES_H
+#define PERFECTSAMPLING_VARIATES_H
+
+#include "stream.h"
+
+#include <math.h>
+
+enum { ZIGGURAT_LAYERS = 256 };
+
+/* Layers of equal area under a falling density (Marsaglia and Tsang, 2000a).
+ * Layer i spans [0, edge[i]], between heights height[i] and height[i + 1]. */
+typedef struct {
+  double edge[ZIGGURAT_LAYERS + 1];
+  double height[ZIGGURAT_LAYERS + 1];
+} ziggurat;
+
+/* Written once, when the library is loaded. */
+extern ziggurat normal_layers, exponential_layers;
+void variates_init(void);
+
+double normal_at_edge(stream *source, uint32_t layer, double x);
+double exponential_at_edge(stream *source, uint32_t layer, double x);
+
+static inline double draw_normal(stream *source) {
+  const uint64_t bits = stream_bits(source);
+  const uint32_t layer = bits % ZIGGURAT_LAYERS;
+  const double x = (2 * uniform_from_bits(bits) - 1) * normal_layers.edge[layer];
+  return fabs(x) < normal_layers.edge[layer + 1] ? x : normal_at_edge(source, layer, x);
+}
+
+static inline double draw_exponential(stream *source) {
+  const uint64_t bits = stream_bits(source);
+  const uint32_t layer = bits % ZIGGURAT_LAYERS;
+  const double x = uniform_from_bits(bits) * exponential_layers.edge[layer];
+  return x < exponential_layers.edge[layer + 1] ? x
+                                                : exponential_at_edge(source, layer, x);
+}
+
+/* A gamma shape with the constants of Marsaglia and Tsang (2000b). */
+typedef struct {
+  double shape, centre, spread;
+} gamma_law;
+
+static inline gamma_law gamma_with_shape(double shape) {
+  const double centre = (shape < 1 ? shape + 1 : shape) - 1.0 / 3;
+  const gamma_law law = {shape, centre, 1 / sqrt(9 * centre)};
+  return law;
+}
+
+/* Unit rate. Shape 0 gives 0, and small shapes may underflow to 0. */
+double draw_gamma_law(stream *source, const gamma_law *law);
+
+static inline double draw_gamma(stream *source, double shape) {
+  if (shape == 0) {
+    return 0;
+  }
+  const gamma_law law = gamma_with_shape(shape);
+  return draw_gamma_law(source, &law);
+}
+
+/* Beta(a, b), with its limits 0 at a = 0 and 1 at b = 0. */
+double draw_beta(stream *source, double a, double b);
+
+/* Dirichlet(shape), written over the shapes. One of them must be at least 1. */
+void draw_dirichlet(stream *source, double *shape, int32_t size);
+
+#endif

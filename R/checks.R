@@ -192,3 +192,49 @@ match_by_name <- function(x, name, labels, noun) {
   }
   unname(x[at])
 }
+
+#' A base matrix of doubles, from a matrix, table, data frame or Matrix
+#' @param x The argument.
+#' @param name String: its name.
+#' @param keep_sparse Flag: leave a Matrix as it is?
+#' @noRd
+as_numeric_matrix <- function(x, name, keep_sparse = FALSE) {
+  is_matrix_object <- isS4(x) && methods::is(x, "Matrix")
+  if (is_matrix_object && keep_sparse) {
+    return(x)
+  }
+  if (is.data.frame(x) || is_matrix_object) {
+    x <- as.matrix(x)
+  }
+  if (!is.matrix(x) || !(is.numeric(x) || is.logical(x))) {
+    abort_input("`", name, "` must be a numeric matrix, not ", describe(x), ".")
+  }
+  array(as.double(plain_numbers(x)), dim(x), dimnames(x))
+}
+
+#' The non-zero cells of a square matrix, which must all be finite, and its `size` and `labels`
+#' @param x The argument.
+#' @param name String: its name.
+#' @noRd
+square_cells <- function(x, name) {
+  x <- as_numeric_matrix(x, name, keep_sparse = TRUE)
+  if (nrow(x) != ncol(x) || nrow(x) == 0) {
+    abort_input("`", name, "` must be square and not empty, but it is ", nrow(x), " by ", ncol(x), ".")
+  }
+  if (nrow(x) > 1e7) {
+    abort_limit("`", name, "` has ", format_count(nrow(x)), " rows, and the limit is 10 million.")
+  }
+  cells <- nonzero_cells(x)
+  at <- which(!is.finite(cells$count))[1]
+  if (!is.na(at)) {
+    abort_input(
+      "`", name, "` has ", cells$count[at], " in ",
+      describe_cell(cells$row[at], cells$column[at], dimnames(x)), ". Every entry must be finite."
+    )
+  }
+  kept <- cells$count != 0
+  list(
+    row = cells$row[kept], column = cells$column[kept], value = cells$count[kept], size = nrow(x),
+    labels = if (is.null(colnames(x))) rownames(x) else colnames(x)
+  )
+}

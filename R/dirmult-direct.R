@@ -9,8 +9,8 @@
 #' alphas, and accepts or starts again. The time a draw takes is independent of its value, so
 #' stopping a run early causes no bias.
 #'
-#' A prior with `shape` far above the number of counts needs about the square root of their ratio
-#' in proposals for each draw.
+#' A very firm prior costs more: each draw takes about the square root of `shape` over the number of
+#' non-zero cells plus `sum(delta)` in proposals. The limit on that ratio is 1e7.
 #'
 #' @section In what sense it is exact:
 #' **No mass is left out.** The pieces cover all concentrations from zero to infinity, and both
@@ -41,6 +41,13 @@ rdirmult_direct <- function(n, y, prior = dirmult_prior(), control = perfect_con
     abort_input(
       "`rdirmult_direct()` needs a gamma prior on the concentration. Draw under one and call ",
       "`reweight()`, or use `rdirmult_perfect()`."
+    )
+  }
+  if (model$prior$shape > 1e7 * (sum(model$prior$delta) + length(model$data$count))) {
+    abort_limit(
+      "The prior's `shape` is ", model$prior$shape, ", and the limit is 1e7 times the sum of ",
+      "`delta` and the number of non-zero cells. Scale down both `shape` and `rate`: at the limit ",
+      "the concentration is all but fixed."
     )
   }
   sampler <- dirmult_sampler(model, call_dirmult_direct, dirmult_spec(model), advice = paste(

@@ -126,13 +126,10 @@ as.data.frame.perfect_draws <- function(x, row.names = NULL, optional = FALSE, .
 #' @export
 plot.perfect_draws <- function(x, ...) {
   check_drawn(x, "x")
-  groups <- quantities(x)
-  if (length(groups) == 0) {
+  if (length(quantities(x)) == 0) {
     abort_input("These states are not numbers, so there is nothing to plot. See `x$states`.")
   }
-  values <- as.matrix(groups[[1]])
-  colnames(values) <- variable_names(groups[1])
-  plot_intervals(values, NULL, list(...), xlab = "Mean, with 50% and 95% intervals")
+  plot_intervals(quantity_matrix(x), NULL, list(...), xlab = "Mean, with 50% and 95% intervals")
   invisible(x)
 }
 

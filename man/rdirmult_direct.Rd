@@ -33,8 +33,8 @@ density under which the alphas are independent. A draw picks a piece by its mass
 alphas, and accepts or starts again. The time a draw takes is independent of its value, so
 stopping a run early causes no bias.
 
-A prior with \code{shape} far above the number of counts needs about the square root of their ratio
-in proposals for each draw.
+A very firm prior costs more: each draw takes about the square root of \code{shape} over the number of
+non-zero cells plus \code{sum(delta)} in proposals. The limit on that ratio is 1e7.
 }
 \section{In what sense it is exact}{
 

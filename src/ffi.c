@@ -33,6 +33,14 @@ double list_number(SEXP list, const char *name) {
   return value;
 }
 
+int32_t list_whole(SEXP list, const char *name) {
+  const double value = list_number(list, name);
+  if (fabs(value) > INT32_MAX) {
+    Rf_error("Internal error: `%s` is too large.", name);
+  }
+  return (int32_t)value;
+}
+
 const double *list_doubles(SEXP list, const char *name) {
   return REAL(list_typed(list, name, REALSXP));
 }

@@ -13,6 +13,7 @@
 /* Elements of a named list. list_get() gives NULL for a missing one. */
 SEXP list_get(SEXP list, const char *name);
 double list_number(SEXP list, const char *name);
+int32_t list_whole(SEXP list, const char *name);
 const double *list_doubles(SEXP list, const char *name);
 const int32_t *list_integers(SEXP list, const char *name);
 bool list_says(SEXP list, const char *name, const char *text);

@@ -118,8 +118,7 @@ SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings) {
   dirmult_model model = read_model(spec);
   worker self = runner_main_worker(&run.plan);
   const dirmult_envelope envelope = dirmult_envelope_of(&model, &self);
-  tilted_column *const column =
-      &envelope.column[(int32_t)list_number(settings, "column") - 1];
+  tilted_column *const column = &envelope.column[list_whole(settings, "column") - 1];
   enum { FACTS = 10 };
   double *record = REAL(
       ffi_add_matrix(&run, "pieces", REALSXP, FACTS + 1, envelope.size, R_NilValue));

@@ -9,6 +9,12 @@ SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_direct(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_log_g(SEXP spec, SEXP log_omega);
+SEXP ffi_mixture(SEXP spec, SEXP settings);
+SEXP ffi_hmm(SEXP spec, SEXP settings);
+SEXP ffi_ising(SEXP spec, SEXP settings);
+SEXP ffi_finite(SEXP spec, SEXP settings);
+SEXP ffi_finite_stationary(SEXP spec, SEXP settings);
+SEXP ffi_user_chain(SEXP driver, SEXP settings);
 
 SEXP ffi_check_interrupt(void);
 SEXP ffi_processors(void);

@@ -34,16 +34,23 @@ static point find_peak(const tilted_density *target, double *width) {
       right = peak;
       peak = left;
       left = point_at(target, peak.x - 1.5 * (right.x - peak.x));
-    } else if (smaller(left.log_density, right.log_density) > peak.log_density - 1) {
-      break;
     } else {
-      point *const lowest = left.log_density < right.log_density ? &left : &right;
-      const point probe = point_at(target, (peak.x + lowest->x) / 2);
+      /* A level bracket can still hide a peak if it is lopsided. */
+      const double balance = (peak.x - left.x) / (right.x - left.x);
+      const bool is_lopsided = fabs(balance - 0.5) > 0.35;
+      if (!is_lopsided &&
+          smaller(left.log_density, right.log_density) > peak.log_density - 1) {
+        break;
+      }
+      const bool probe_left =
+          is_lopsided ? balance > 0.5 : left.log_density < right.log_density;
+      point *const end = probe_left ? &left : &right;
+      const point probe = point_at(target, (peak.x + end->x) / 2);
       if (probe.log_density > peak.log_density) {
-        *(lowest == &left ? &right : &left) = peak;
+        *(probe_left ? &right : &left) = peak;
         peak = probe;
       } else {
-        *lowest = probe;
+        *end = probe;
       }
     }
   }
@@ -90,6 +97,9 @@ static double fit_panel(const tilted_density *target, walk *path,
     /* A second peak must not slip between the nodes of a wide, low panel. */
     polynomial unused;
     excess = larger(excess, polynomial_fit(&unused, log_density) / (0.01 + rounding));
+  }
+  if (top < path->last - 1) {
+    return INFINITY; /* the density plunged before the first node */
   }
   if (excess <= 1) {
     path->last = log_density[path->step > 0 ? POLYNOMIAL_TERMS - 1 : 0];

@@ -96,7 +96,7 @@ double rising_sum_direct(const rising_sum *sum, double log_a) {
   return sum_at(sum, exp(linear_from)) + factors * (log_a - linear_from);
 }
 
-static void fit_panel(const rising_sum *sum, int32_t panel, polynomial *fit) {
+static void interpolate_panel(const rising_sum *sum, int32_t panel, polynomial *fit) {
   double values[POLYNOMIAL_TERMS];
   for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
     const double s = polynomial_node[i];
@@ -111,7 +111,7 @@ static void fit_panel(const rising_sum *sum, int32_t panel, polynomial *fit) {
 void rising_sum_interpolate(rising_sum *sum, int32_t panel) {
   if (panel < RISING_PANELS && sum->panel[panel] == NULL) {
     polynomial *const fit = SCRATCH(polynomial, 1);
-    fit_panel(sum, panel, fit);
+    interpolate_panel(sum, panel, fit);
     sum->panel[panel] = fit;
   }
 }
@@ -123,7 +123,7 @@ rising_slopes rising_sum_slopes(const rising_sum *sum, double log_a, double a) {
   if (rising_sum_has_panel(sum, panel)) {
     fit = sum->panel[panel];
   } else {
-    fit_panel(sum, panel, &unkept);
+    interpolate_panel(sum, panel, &unkept);
   }
   const double s = rising_panel_position(panel, log_a, a);
   double first = 0;

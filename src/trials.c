@@ -1,6 +1,7 @@
 #include "trials.h"
 
 #include "arithmetic.h"
+#include "compiler.h"
 #include "variates.h"
 
 #include <string.h>
@@ -8,16 +9,6 @@
 /* Windows is left out because its GCC misaligns wide vectors on the stack. */
 #if defined(__x86_64__) && !defined(_WIN32)
 #define HAS_WIDE_KERNELS
-#endif
-
-#define ALWAYS_INLINE inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 4")
-#ifdef _OPENMP
-#define SIMD _Pragma("omp simd")
-#define SIMD_OR_INTO_ANY _Pragma("omp simd reduction(|:any)")
-#else
-#define SIMD
-#define SIMD_OR_INTO_ANY
 #endif
 
 enum { PREFIXES = 65536, TALLY_CAPACITY = INT16_MAX };

@@ -1,0 +1,118 @@
+# Every chain written in R, in one form: a way to move a state, a way to move a set of states, and
+# a way to tell when that set has just one.
+
+#' Returns the user's functions, watched, with `whole`, `bound` and `singleton` filled in
+#' @param chain A monotone or bounding chain.
+#' @param watch Environment, in which `calling` notes the function being run and its first argument.
+#' @noRd
+chain_rules <- function(chain, watch) {
+  rules <- Map(watched, chain$functions, names(chain$functions), list(watch))
+  rules$uniforms <- chain$uniforms
+  sets <- if (!is.null(chain$detection)) {
+    detection_sets(rules, chain)
+  } else if (inherits(chain, "monotone_chain")) {
+    monotone_sets(rules, chain)
+  } else {
+    list(whole = chain$whole)
+  }
+  rules[names(sets)] <- sets
+  rules
+}
+
+#' @param f The user's function.
+#' @param name String.
+#' @param watch Environment.
+#' @noRd
+watched <- function(f, name, watch) {
+  force(f)
+  force(watch)
+  is_test <- name %in% c("leq", "contains", "detected")
+  must_answer <- name %in% c("update", "reverse", "impute", "upward")
+  function(x, ...) {
+    list(x, ...) # Arguments are evaluated first, since they may call other watched functions.
+    watch$calling <- list(name = name, input = x)
+    value <- f(x, ...)
+    if ((must_answer && is.null(value)) || (is_test && !isTRUE(value) && !isFALSE(value))) {
+      abort_input(
+        "Your function ", describe_call(watch), " returned ", describe(value), ". It must return ",
+        if (is_test) "TRUE or FALSE." else "a value in every case."
+      )
+    }
+    value
+  }
+}
+
+#' @param watch Environment, as for `chain_rules()`.
+#' @noRd
+describe_call <- function(watch) {
+  paste0("`", watch$calling$name, "`, given ", describe_state(watch$calling$input), ",")
+}
+
+#' @param state Any object.
+#' @noRd
+describe_state <- function(state) {
+  text <- paste(deparse(state, nlines = 3, control = NULL), collapse = " ")
+  if (nchar(text, "bytes") > 100) paste0(substr(text, 1, 97), "...") else text
+}
+
+#' Equal values, whether integer or double, and whatever their names
+#' @param x,y States.
+#' @noRd
+same_state <- function(x, y) {
+  if (identical(x, y) || length(x) != length(y)) {
+    return(length(x) == length(y))
+  }
+  if (is.list(x) && is.list(y)) {
+    return(all(vapply(seq_along(x), function(i) same_state(x[[i]], y[[i]]), NA)))
+  }
+  is.atomic(x) && is.atomic(y) && isTRUE(all(as.vector(x) == as.vector(y)))
+}
+
+#' The same up to rounding, as after an imputation on a continuous space
+#' @param x,y States.
+#' @noRd
+close_state <- function(x, y) same_state(x, y) || isTRUE(all.equal(x, y, check.attributes = FALSE))
+
+#' @param rules List of watched functions.
+#' @param chain A `monotone_chain`.
+#' @noRd
+monotone_sets <- function(rules, chain) {
+  list(
+    whole = chain$whole,
+    bound = function(set, u) list(rules$update(set[[1]], u), rules$update(set[[2]], u)),
+    singleton = function(set) if (same_state(set[[1]], set[[2]])) set[[1]],
+    contains = function(set, state) rules$leq(set[[1]], state) && rules$leq(state, set[[2]])
+  )
+}
+
+#' Once the process has shown that all paths have met, any one path gives their state
+#' @param rules List of watched functions.
+#' @param chain A chain with a detection process.
+#' @noRd
+detection_sets <- function(rules, chain) {
+  bound <- function(set, u) {
+    if (set$has_met) {
+      return(list(has_met = TRUE, state = rules$update(set$state, u)))
+    }
+    value <- rules$detection_update(set$value, u)
+    list(has_met = rules$detected(value), state = rules$update(set$state, u), value = value)
+  }
+  list(
+    whole = list(has_met = FALSE, state = chain$start, value = chain$detection$start),
+    bound = bound, singleton = function(set) if (set$has_met) set$state, contains = NULL
+  )
+}
+
+#' A function that stops if R's generator has been used since this call
+#' @noRd
+generator_guard <- function() {
+  before <- globalenv()$.Random.seed
+  function() {
+    if (!identical(before, globalenv()$.Random.seed)) {
+      abort_input(
+        "One of the chain's functions used R's random number generator. Steps are replayed, so all ",
+        "randomness must come from `u`: raise `uniforms`, and use quantile functions like `qnorm()`."
+      )
+    }
+  }
+}

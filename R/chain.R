@@ -1,0 +1,220 @@
+#' Exact draws from your own Markov chain
+#'
+#' Draws from the stationary distribution of a [finite_chain()], [monotone_chain()],
+#' [bounding_chain()] or [composite_chain()].
+#'
+#' * `"cftp"` is Propp and Wilson's coupling from the past, going back 1, 2, 4, ... blocks.
+#' * `"read_once"` is Wilson's method: blocks start from the whole state space until one is
+#'   coalescent, and its state is carried through the others.
+#' * `"fill"` is the algorithm of Fill, Machida, Murdoch and Rosenthal. It runs the time reversal
+#'   from `start`, imputes the randomness of each step, and accepts the oldest state if that
+#'   randomness makes all paths coalesce. The output is independent of the number of steps, so
+#'   `max_steps` causes no bias; compare [impatience_bound()].
+#'
+#' Randomness is replayed from streams, so memory does not grow with the number of steps, but for a
+#' logarithmic number of states under `"fill"`.
+#'
+#' @inheritParams rdirmult_perfect
+#' @param chain A chain from one of the four functions above.
+#' @param method String: `"cftp"`, `"read_once"` or `"fill"`.
+#' @param ... Not used. The arguments after it must be named.
+#' @param block_size Whole number: the updates in a block, or for `"fill"` the first length tried.
+#'   `NULL` means 1, except that `"read_once"` and composite chains get it from a short pilot, as in
+#'   [tune_block_size()].
+#' @param algorithm String, for `"fill"`. After a rejection, `"afresh"` (Algorithm 2.1) starts again
+#'   with new randomness, and `"extend"` (Algorithm 3.1) takes the same path further into the past.
+#' @param doubling Flag, for `"afresh"`: double the length after each rejection? Use `FALSE`, with a
+#'   generous `block_size`, for cross-monotone kernels, whose acceptance does not tend to 1.
+#' @param start A state, for `"fill"`: where the reversed path starts. It must have positive
+#'   probability. `NULL` means the bottom of a monotone chain, the `start` of a bounding chain, or
+#'   the most probable state of a finite one.
+#' @param tour Whole number: follow each draw by ordinary steps, to this many states in all. Each of
+#'   them has the stationary law, but only the tours are independent.
+#' @param max_steps Whole number or `Inf`: the most steps for one draw. Under `"fill"`, the draws that
+#'   finish within it are returned, with a warning if some did not. Otherwise passing it is an error.
+#'   `NULL` allows some 15 seconds of work, or 1.5 million calls of a chain written in R.
+#' @return A [perfect_draws] object of class `chain_draws`. `$states` holds the draws: state numbers
+#'   for a finite chain, and otherwise a list. `as.matrix()` has a row for each, if they are vectors
+#'   of one length. With `tour` above 1, `$tours` is a matrix (of list type, for chains written in R)
+#'   with a row for each tour.
+#' @references Fill, J. A., Machida, M., Murdoch, D. J. and Rosenthal, J. S. (2000). Extension of
+#'   Fill's perfect rejection sampling algorithm to general chains. *Random Structures and
+#'   Algorithms* 17, 290-316.
+#'
+#'   Wilson, D. B. (2000). How to couple from the past using a read-once source of randomness.
+#'   *Random Structures and Algorithms* 16, 85-113.
+#' @seealso `vignette("chains")`, [check_chain()].
+#' @examples
+#' walk <- finite_chain(rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5)))
+#' set.seed(1)
+#' rchain_perfect(1000, walk)
+#' rchain_perfect(3, walk, method = "fill", tour = 6)$tours
+#' @export
+rchain_perfect <- function(n, chain, method = c("cftp", "read_once", "fill"), ..., block_size = NULL,
+                           algorithm = c("afresh", "extend"), doubling = TRUE, start = NULL,
+                           tour = 1, max_steps = NULL, control = perfect_control()) {
+  check_no_dots(...)
+  check_is_chain(chain)
+  method <- check_choice(method, "method", c("cftp", "read_once", "fill"))
+  algorithm <- check_choice(algorithm, "algorithm", c("afresh", "extend"))
+  tour <- check_whole(tour, "tour", max = 1e8)
+  is_fill <- method == "fill"
+  if (!check_flag(doubling, "doubling") && algorithm == "extend") {
+    abort_input("`algorithm = \"extend\"` always doubles. Leave out `doubling`.")
+  }
+  if (!is_fill && (algorithm != "afresh" || !doubling || !is.null(start))) {
+    abort_input("`algorithm`, `doubling` and `start` apply only to `method = \"fill\"`.")
+  }
+  task <- c(step_limit(max_steps, work_limits$pilot_run), list(
+    task = c(cftp = "doubling", read_once = "restart", fill = paste0("fill_", algorithm))[[method]],
+    block_size = chain_block_size(chain, method, block_size), growth = 1 + doubling,
+    pass_limited = is_fill && !is.null(max_steps)
+  ))
+  sampler <- chain_sampler(chain, tour, if (is_fill) list(start = start, algorithm = algorithm))
+  draw_exactly(n, sampler, control, task, function(raw) new_chain_draws(raw, chain, method, algorithm))
+}
+
+#' @param chain The argument.
+#' @noRd
+check_is_chain <- function(chain) {
+  makers <- "finite_chain(), monotone_chain(), bounding_chain() or composite_chain()"
+  check_class(chain, "chain", "perfect_chain", makers)
+}
+
+#' `NULL` asks for a pilot
+#' @param chain A `perfect_chain`.
+#' @param method String.
+#' @param block_size The user's argument.
+#' @noRd
+chain_block_size <- function(chain, method, block_size) {
+  is_tuned <- method == "read_once" || inherits(chain, "composite_chain")
+  if (is.null(block_size) && !is_tuned) 1 else check_block_size(block_size)
+}
+
+#' @param chain A `perfect_chain`.
+#' @param tour Whole number.
+#' @param fill `NULL`, or for Fill's algorithm a list with `start` and `algorithm`.
+#' @noRd
+chain_sampler <- function(chain, tour = 1, fill = NULL) {
+  if (inherits(chain, "finite_chain")) {
+    finite_sampler(chain, tour, fill)
+  } else {
+    user_sampler(chain, tour, fill)
+  }
+}
+
+#' @param raw List from `finish_run()`.
+#' @param chain A `perfect_chain`.
+#' @param method,algorithm Strings.
+#' @noRd
+new_chain_draws <- function(raw, chain, method, algorithm) {
+  raw$states <- raw$tours[, 1]
+  raw$fields <- c("states", if (ncol(raw$tours) > 1) "tours", "steps")
+  description <- switch(method,
+    cftp = "coupling from the past",
+    read_once = "read-once coupling from the past",
+    fill = paste("Fill's algorithm", c(afresh = "2.1", extend = "3.1")[[algorithm]])
+  )
+  model <- list(title = chain$title, chain = chain)
+  new_draws(raw, "chain_draws", model, description, block_size = raw$block_size)
+}
+
+#' @export
+print.perfect_chain <- function(x, ...) {
+  print_wrapped(paste0("For rchain_perfect(): ", x$title, if (!is.null(x$rule)) {
+    paste0(", under the rule \"", x$rule, "\"")
+  }, "."))
+  invisible(x)
+}
+
+#' @export
+as.matrix.chain_draws <- function(x, ...) {
+  states <- x$states
+  sizes <- unique(lengths(states))
+  if (!is.list(states) || length(sizes) != 1 || !all(vapply(states, is.atomic, NA))) {
+    return(matrix(states, dimnames = list(NULL, "state")))
+  }
+  labels <- if (is.null(names(states[[1]])) && sizes == 1) "state" else names(states[[1]])
+  matrix(unlist(states), length(states), sizes, byrow = TRUE, dimnames = list(NULL, labels))
+}
+
+#' A finite chain is summarised by whether it is in each state, or if they are many by its number
+#' @param x A `chain_draws`.
+#' @noRd
+#' @export
+quantities.chain_draws <- function(x) {
+  values <- as.matrix(x)
+  chain <- x$model$chain
+  if (inherits(chain, "finite_chain") && chain$size <= 50) {
+    is_in <- outer(x$states, seq_len(chain$size), `==`) + 0
+    return(list(is_state = structure(is_in, dimnames = list(NULL, chain$labels))))
+  }
+  if (!is.numeric(values) && !is.logical(values)) {
+    return(list())
+  }
+  list(state = if (ncol(values) == 1) as.double(values) else values + 0)
+}
+
+#' @export
+plot.chain_draws <- function(x, ...) {
+  check_drawn(x, "x")
+  values <- as.matrix(x)
+  if (ncol(values) > 1 || !is.numeric(values)) {
+    return(NextMethod())
+  }
+  distinct <- sort(unique(c(values)))
+  if (all(distinct == round(distinct))) {
+    share <- tabulate(match(values, distinct)) / length(values)
+    plot_with(list(...),
+      x = distinct, y = share, type = "h", lwd = max(1, 12 - length(distinct) / 4), lend = 1,
+      xlim = range(distinct) + c(-0.5, 0.5), ylim = c(0, max(share)), col = colours$main,
+      xaxt = "n", xlab = "State", ylab = "Share of draws"
+    )
+    graphics::axis(1, unique(round(pretty(distinct))))
+  } else {
+    plot_with(list(...),
+      x = sort(values), y = seq_along(values) / length(values), type = "s", col = colours$main,
+      xlab = "State", ylab = "Share of draws at or below it"
+    )
+  }
+  invisible(x)
+}
+
+#' @export
+as.data.frame.chain_draws <- function(x, ...) {
+  values <- as.matrix(x)
+  if (is.list(values)) data.frame(state = I(x$states)) else as.data.frame(values, ...)
+}
+
+#' Fill's bound on the bias of an impatient Propp-Wilson run
+#'
+#' Suppose that you abandon coupling from the past whenever it needs more than `max_steps`, and start
+#' again. If that happens with probability `p`, your draws are within total variation distance
+#' `p / (1 - p)` of the stationary law (Fill, 1998, Proposition 6.2). This function estimates `p`.
+#' [rchain_perfect()] never abandons a draw in that way.
+#'
+#' @inheritParams rchain_perfect
+#' @param max_steps Whole number: how far back you would go. The run doubles, so in effect this is
+#'   rounded down to `block_size` times a power of two.
+#' @param runs Whole number: how many runs to try.
+#' @param block_size Whole number: the updates in a block.
+#' @return A named numeric vector: the estimate `p_abandoned`, the `bound` at that estimate, and
+#'   `upper`, a 95% upper confidence limit for the bound. Both are cut off at 1.
+#' @inherit perfect_control references
+#' @examples
+#' walk <- finite_chain(rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5)))
+#' set.seed(1)
+#' impatience_bound(walk, max_steps = 4)
+#' @export
+impatience_bound <- function(chain, max_steps, runs = 1000, block_size = 1,
+                             control = perfect_control()) {
+  runs <- check_whole(runs, "runs", max = 1e8)
+  steps <- run_to_end(chain_sampler(check_is_chain(chain)), control, list(
+    task = "doubling", count = runs, pass_limited = TRUE, streams = stream_numbers$pilot,
+    max_steps = check_whole(max_steps, "max_steps", max = 1e15),
+    block_size = check_whole(block_size, "block_size", max = 1e9)
+  ))$steps
+  abandoned <- sum(is.infinite(steps))
+  p <- c(abandoned / runs, stats::qbeta(0.95, abandoned + 1, runs - abandoned))
+  stats::setNames(c(p[1], pmin(p / (1 - p), 1)), c("p_abandoned", "bound", "upper"))
+}

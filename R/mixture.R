@@ -1,0 +1,96 @@
+#' Exact posterior draws of mixture weights
+#'
+#' Observations come from a mixture of known components, with unknown weights that have a Dirichlet
+#' prior. This is the perfect sampler of Berthelsen, Breyer and Roberts, under the restart protocol.
+#' Components with unknown parameters are not offered.
+#'
+#' The chain's state is the number of observations in each component, and there are two ways to
+#' bound it. Intervals are cheap, but stall when components overlap. Exact sets follow one state
+#' from each *basin*, a box of counts that the next update cannot tell apart. `"auto"` uses
+#' intervals while they shrink, then exact sets.
+#'
+#' @section Limits:
+#' An exact set holds at most 2 million basins, or `2e10 / length(likelihood)` if that is fewer. With
+#' `N` observations and `r` components the whole space has about
+#' `(N / 2)^((r - 1) / 2) * r / gamma((r + 1) / 2)`, so five overlapping components can be had with
+#' 1,000 observations, and three with 60,000. Well separated components go much further, up to 200
+#' components, a million observations and 1e7 cells. Beyond reach, the call ends with a
+#' `perfectsampling_limit_error`.
+#'
+#' @inheritParams rdirmult_perfect
+#' @param likelihood Numeric matrix or data frame: the density of each observation (row) under each
+#'   component (column). Zeros are allowed, and each row may be scaled by any constant.
+#' @param prior Numeric vector: the Dirichlet parameter, one value or one for each component.
+#'   Between 1e-8 and 1e8.
+#' @param log Flag: does `likelihood` hold log densities?
+#' @param bounds String: `"auto"`, `"interval"` or `"exact"`.
+#' @return A [perfect_draws] object of class `mixweights_draws`, with `$weights`, a matrix with a row
+#'   for each draw and a column for each component, and `$block_size`.
+#' @references Berthelsen, K. K., Breyer, L. A. and Roberts, G. O. (2010). Perfect posterior
+#'   simulation for mixture and hidden Markov models. *LMS Journal of Computation and Mathematics*
+#'   13, 246-259.
+#' @seealso `vignette("mixtures")`.
+#' @examples
+#' eruptions <- faithful$eruptions
+#' likelihood <- cbind(short = dnorm(eruptions, 2, 0.25), long = dnorm(eruptions, 4.3, 0.45))
+#' set.seed(1)
+#' rmixweights_perfect(1000, likelihood)
+#' @export
+rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_size = NULL,
+                                bounds = c("auto", "interval", "exact"),
+                                control = perfect_control(), max_steps = NULL) {
+  bounds <- check_choice(bounds, "bounds", c("auto", "interval", "exact"))
+  model <- mixture_model(likelihood, prior, log)
+  sampler <- mixture_sampler(model, bounds, gives_up = is.null(max_steps))
+  task <- c(list(task = "restart", block_size = check_block_size(block_size)), step_limit(max_steps))
+  draw_exactly(n, sampler, control, task, function(raw) {
+    method <- paste0("read-once blocks (", bounds, " bounds)")
+    new_draws(raw, "mixweights_draws", model, method, block_size = raw$block_size)
+  })
+}
+
+#' @param likelihood,prior,log The user's arguments.
+#' @noRd
+mixture_model <- function(likelihood, prior, log) {
+  likelihood <- scaled_likelihood(likelihood, log, c(1e6, 200, 1e7))
+  colnames(likelihood) <- labels_or_numbers(colnames(likelihood), ncol(likelihood))
+  prior <- check_positive(prior, "prior", c(1e-8, 1e8), single = FALSE)
+  list(
+    title = "the posterior of mixture weights", likelihood = likelihood,
+    prior = match_by_name(prior, "prior", colnames(likelihood), "components")
+  )
+}
+
+#' @param model List from `mixture_model()`.
+#' @param bounds String.
+#' @param gives_up Flag: whether to stop once the bounds have long been stalled.
+#' @noRd
+mixture_sampler <- function(model, bounds, gives_up = TRUE) {
+  size <- nrow(model$likelihood)
+  r <- ncol(model$likelihood)
+  states <- choose(size + r - 1, r - 1)
+  capacity <- floor(min(2e6, 2e10 / (size * r)))
+  basins <- min(states, r * exp((r - 1) / 2 * log(size / 2) - lgamma((r + 1) / 2)))
+  limit <- paste0(
+    "With ", count_of(size, "observation"), " and ", r, " components, exact sets start from about ",
+    format_count(signif(basins, 2)), " basins, and the limit is ", format_count(capacity), ". "
+  )
+  if (bounds == "exact" && basins > capacity) {
+    abort_limit(limit, "Use `bounds = \"auto\"`, or merge components.")
+  }
+  spec <- list(
+    likelihood = t(model$likelihood), observations = size, components = colnames(model$likelihood),
+    prior = model$prior, bounds = bounds,
+    capacity = if (bounds == "interval") 1 else min(capacity, states, 1e4 + 20 * basins, 5e7 %/% r),
+    patience = if (!gives_up) Inf else if (bounds == "interval") 5000 else 100
+  )
+  new_sampler(call_mixture, spec, "weights", 8 * r, advice = if (bounds == "interval") {
+    "Interval bounds stall when components overlap. Use `bounds = \"auto\"`."
+  } else {
+    paste0(limit, "Merge components that overlap, or if you set `block_size`, raise it.")
+  })
+}
+
+#' @param spec,settings Lists.
+#' @noRd
+call_mixture <- function(spec, settings) .Call(ffi_mixture, spec, settings)

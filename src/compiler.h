@@ -1,0 +1,16 @@
+/* Hints for GCC and Clang, the compilers that R is built with. */
+#ifndef PERFECTSAMPLING_COMPILER_H
+#define PERFECTSAMPLING_COMPILER_H
+
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 4")
+
+#ifdef _OPENMP
+#define SIMD _Pragma("omp simd")
+#define SIMD_OR_INTO_ANY _Pragma("omp simd reduction(|:any)")
+#else
+#define SIMD
+#define SIMD_OR_INTO_ANY
+#endif
+
+#endif

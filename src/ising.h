@@ -1,0 +1,48 @@
+/* Spins s_i of -1 or 1, with probability proportional to
+ *
+ *   exp(gain / 2 (sum_{i < j} J_ij s_i s_j + sum_i h_i s_i)).
+ *
+ * The gain is kept apart so that sums of huge couplings cannot overflow. */
+#ifndef PERFECTSAMPLING_ISING_H
+#define PERFECTSAMPLING_ISING_H
+
+#include "chain.h"
+
+/* Each edge is listed at both of its ends. */
+typedef struct {
+  int32_t sites;
+  const int32_t *first; /* each site's first entry, and then one past the end */
+  const int32_t *neighbour;
+  const int32_t *edge; /* a number shared by the two entries of an edge */
+  const double *coupling, *field;
+  double gain;
+  /* The output, on the user's scale. */
+  const double *weight, *threshold;
+  double response[2];
+  int64_t rows;
+  int32_t *whole_spins; /* one of these two is NULL */
+  double *spins, *magnetisation, *energy;
+} ising_model;
+
+/* The cost of visiting every site and edge once. */
+static inline int64_t ising_sweep_cost(const ising_model *model) {
+  return 15 * (int64_t)model->sites + 2 * (int64_t)model->first[model->sites];
+}
+
+void ising_store(const ising_model *model, int64_t row, const int8_t *spin);
+
+/* Heat-bath sweeps of the spins: coupling from the past, and Fill's algorithm. */
+void *ising_spin_chain_of(const ising_model *model, bool keeps_path);
+extern const chain_ops ising_spin_ops;
+
+/* Heat-bath sweeps of the random-cluster model, for couplings of one sign. */
+void *ising_cluster_chain_of(const ising_model *model);
+extern const chain_ops ising_cluster_ops;
+
+/* A trace record has a lower bound, an upper bound and a state for each site,
+ * or for each bond of the random-cluster model. */
+static inline int32_t ising_bonds(const ising_model *model) {
+  return model->first[model->sites] / 2 + model->sites;
+}
+
+#endif

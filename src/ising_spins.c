@@ -1,0 +1,204 @@
+/* One update is a sweep of the heat bath over the sites in order. Its time
+ * reversal is the sweep in the opposite order (Fill, 1998, section 11.1). */
+#include "arithmetic.h"
+#include "ising.h"
+#include "scratch.h"
+#include "variates.h"
+
+#include <string.h>
+
+typedef struct {
+  const ising_model *model;
+  tracking tracked;
+  int8_t *lower, *upper, *carried;
+  int8_t *path; /* PATH_SLOTS states */
+} spin_chain;
+
+void *ising_spin_chain_of(const ising_model *model, bool keeps_path) {
+  spin_chain *const chain = SCRATCH_ZEROS(spin_chain, 1);
+  chain->model = model;
+  chain->lower = SCRATCH_ZEROS(int8_t, model->sites);
+  chain->upper = SCRATCH_ZEROS(int8_t, model->sites);
+  chain->carried = SCRATCH_ZEROS(int8_t, model->sites);
+  chain->path = SCRATCH(int8_t, keeps_path ? (int64_t)PATH_SLOTS * model->sites : 0);
+  return chain;
+}
+
+void ising_store(const ising_model *model, int64_t row, const int8_t *spin) {
+  double sum = 0;
+  double energy = 0;
+  for (int32_t i = 0; i < model->sites; i++) {
+    const double x = model->response[spin[i] > 0];
+    if (model->spins != NULL) {
+      model->spins[row + model->rows * i] = x;
+    } else {
+      model->whole_spins[row + model->rows * i] = (int32_t)x;
+    }
+    sum += x;
+    energy -= model->threshold[i] * x;
+    for (int32_t at = model->first[i];
+         at < model->first[i + 1] && model->neighbour[at] < i; at++) {
+      energy -= model->weight[at] * x * model->response[spin[model->neighbour[at]] > 0];
+    }
+  }
+  model->magnetisation[row] = sum / model->sites;
+  model->energy[row] = energy;
+}
+
+/* The log odds of an up spin at site i, over the gain. Sites before i are read
+ * from one state and the others from another. */
+static inline double local_field(const ising_model *model, int32_t i,
+                                 const int8_t *before, const int8_t *after) {
+  double field = model->field[i];
+  for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
+    const int32_t j = model->neighbour[at];
+    field += model->coupling[at] * (j < i ? before : after)[j];
+  }
+  return field;
+}
+
+static inline double draw_logistic(stream *source) {
+  const double u = draw_uniform(source);
+  return log(u / (1 - u));
+}
+
+static inline int8_t heat_bath(const ising_model *model, double field, double noise) {
+  return (int8_t)(2 * (model->gain * field > noise) - 1);
+}
+
+/* A negative coupling reads the opposite bound. Without any, these are Propp
+ * and Wilson's two extreme chains. */
+static inline void bound_site(spin_chain *chain, int32_t i, double noise) {
+  const ising_model *const model = chain->model;
+  double least = model->field[i];
+  double most = least;
+  for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
+    const double if_lower = model->coupling[at] * chain->lower[model->neighbour[at]];
+    const double if_upper = model->coupling[at] * chain->upper[model->neighbour[at]];
+    least += smaller(if_lower, if_upper);
+    most += larger(if_lower, if_upper);
+  }
+  chain->lower[i] = heat_bath(model, least, noise);
+  chain->upper[i] = heat_bath(model, most, noise);
+}
+
+static void update(void *workspace, int64_t position, stream_key key, worker *self) {
+  spin_chain *const chain = workspace;
+  const ising_model *const model = chain->model;
+  stream source = stream_open(key);
+  (void)position;
+  for (int32_t i = 0; i < model->sites; i++) {
+    const double noise = draw_logistic(&source);
+    if (chain->tracked != TRACK_CARRIED) {
+      bound_site(chain, i, noise);
+    }
+    if (chain->tracked != TRACK_BOUNDS) {
+      chain->carried[i] = heat_bath(
+          model, local_field(model, i, chain->carried, chain->carried), noise);
+    }
+  }
+  worker_charge(self, ising_sweep_cost(model));
+}
+
+static void reset(void *workspace, tracking tracked) {
+  spin_chain *const chain = workspace;
+  chain->tracked = tracked;
+  memset(chain->lower, -1, (size_t)chain->model->sites);
+  memset(chain->upper, 1, (size_t)chain->model->sites);
+}
+
+static bool coalesced(const void *workspace) {
+  const spin_chain *const chain = workspace;
+  return memcmp(chain->lower, chain->upper, (size_t)chain->model->sites) == 0;
+}
+
+static void adopt(void *workspace) {
+  spin_chain *const chain = workspace;
+  memcpy(chain->carried, chain->lower, (size_t)chain->model->sites);
+}
+
+static bool emit(void *workspace, stream_key key, int64_t row, worker *self) {
+  const spin_chain *const chain = workspace;
+  (void)key;
+  ising_store(chain->model, row, chain->carried);
+  worker_charge(self, ising_sweep_cost(chain->model));
+  return true;
+}
+
+static int8_t *path_state(const spin_chain *chain, int32_t slot) {
+  return chain->path + (int64_t)slot * chain->model->sites;
+}
+
+/* The path ends at the bottom state, so only the top chain need follow it. */
+static void begin_path(void *workspace, int32_t slot) {
+  const spin_chain *const chain = workspace;
+  memset(path_state(chain, slot), -1, (size_t)chain->model->sites);
+}
+
+static void reverse(void *workspace, int32_t from, int32_t to, stream_key key,
+                    worker *self) {
+  const spin_chain *const chain = workspace;
+  const ising_model *const model = chain->model;
+  int8_t *const spin =
+      memmove(path_state(chain, to), path_state(chain, from), (size_t)model->sites);
+  stream source = stream_open(key);
+  for (int32_t i = model->sites - 1; i >= 0; i--) {
+    spin[i] =
+        heat_bath(model, local_field(model, i, spin, spin), draw_logistic(&source));
+  }
+  worker_charge(self, ising_sweep_cost(model));
+}
+
+/* The log of P(down | upper field) / P(down | path's field), negated. */
+static double log_odds_against_following(double gain, double upper, double path) {
+  return gain * (larger(upper, 0) - larger(path, 0)) + log1p(exp(-gain * fabs(upper))) -
+         log1p(exp(-gain * fabs(path)));
+}
+
+/* Fill's Example 7.2. Where the path goes up, so does the top chain. Where it
+ * goes down, the top chain follows with the ratio of their chances. */
+static void follow(void *workspace, int32_t from, int32_t to, stream_key key,
+                   worker *self) {
+  spin_chain *const chain = workspace;
+  const ising_model *const model = chain->model;
+  const int8_t *const old = path_state(chain, from);
+  const int8_t *const next = path_state(chain, to);
+  stream source = stream_open(key);
+  for (int32_t i = 0; i < model->sites; i++) {
+    const double noise = draw_exponential(&source);
+    bool is_up = next[i] > 0;
+    if (!is_up) {
+      const double upper = local_field(model, i, chain->upper, chain->upper);
+      const double path = local_field(model, i, next, old);
+      is_up =
+          upper > path && noise < log_odds_against_following(model->gain, upper, path);
+    }
+    chain->upper[i] = is_up ? 1 : -1;
+  }
+  worker_charge(self, ising_sweep_cost(model));
+}
+
+static void adopt_slot(void *workspace, int32_t slot) {
+  spin_chain *const chain = workspace;
+  memcpy(chain->carried, path_state(chain, slot), (size_t)chain->model->sites);
+}
+
+static void place(void *workspace, const double *state) {
+  spin_chain *const chain = workspace;
+  for (int32_t i = 0; i < chain->model->sites; i++) {
+    chain->carried[i] = state[i] > 0 ? 1 : -1;
+  }
+}
+
+static void observe(const void *workspace, double *record) {
+  const spin_chain *const chain = workspace;
+  for (int32_t i = 0; i < chain->model->sites; i++) {
+    *record++ = chain->lower[i];
+    *record++ = chain->upper[i];
+    *record++ = chain->carried[i];
+  }
+}
+
+const chain_ops ising_spin_ops = {reset,      update,     coalesced, adopt,
+                                  emit,       begin_path, reverse,   follow,
+                                  adopt_slot, place,      observe};

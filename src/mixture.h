@@ -1,0 +1,51 @@
+/* The weights of a mixture of known components (Berthelsen, Breyer and Roberts,
+ * sections 3 to 5). The state is the number of observations in each component.
+ *
+ * An update draws a gamma G_k for each component, and offers observation s to
+ * the components in turn. Component k takes it if a uniform is below its share
+ * of what remains, that is if claim_sk G_k > sum_{j > k} p_sj G_j, where
+ * claim_sk = p_sk (1 - u) / u. */
+#ifndef PERFECTSAMPLING_MIXTURE_H
+#define PERFECTSAMPLING_MIXTURE_H
+
+#include "count_sets.h"
+
+typedef enum { BOUNDS_AUTO, BOUNDS_INTERVAL, BOUNDS_EXACT } mixture_bounds;
+
+typedef struct {
+  count_space space;        /* a count for each component, summing to n */
+  const double *likelihood; /* p_sk, observation by observation; each peaks at 1 */
+  mixture_bounds bounds;
+  double patience; /* stalled updates, without coalescence, before giving up */
+  int64_t rows;
+  double *weights;     /* the output */
+  int32_t traced_rows; /* of the exact set */
+} mixture_model;
+
+/* A piecewise linear envelope of one gamma function over its interval. */
+typedef struct {
+  int32_t size, used; /* `used` is working space of the greedy search */
+  double *count, *value;
+} gamma_envelope;
+
+typedef struct {
+  count_set set;
+  const mixture_model *model;
+  double *claim;
+  double *gamma, *least_gamma, *most_gamma, *least_later, *most_later;
+  gamma_envelope *above, *below;
+  /* What the interval bounds found: how many observations each component is
+   * sure of, how many it may get, and which observations are undecided. */
+  int32_t *sure, *possible, *undecided, undecided_size;
+  double least_log_volume, stalls;
+  bool is_stalled;
+} mixture_chain;
+
+mixture_chain *mixture_chain_of(const mixture_model *model);
+int64_t mixture_record_size(const mixture_chain *chain);
+extern const chain_ops mixture_ops;
+
+/* Section 4.1. With `tightly`, the counts' sum is used as well as their box. */
+void mixture_bound_allocations(mixture_chain *chain, bool tightly, worker *self);
+
+#endif

@@ -174,13 +174,13 @@ print.perfect_summary <- function(x, largest = 10, ...) {
 #' @param level Number: a probability.
 #' @noRd
 format_summary <- function(rows, level) {
-  digits <- c(mean = 4, sd = 3, lower = 4, median = 4, upper = 4, mcse = 2)
+  digits <- c(mean = 4, sd = 3, lower = 4, upper = 4, mcse = 2)
   text <- Map(function(name, digits) {
-    vapply(rows[[name]], format, "", digits = digits, scientific = 2)
+    vapply(rows[[name]], format, "", digits = digits, scientific = 1)
   }, names(digits), digits)
   text <- do.call(cbind, text)
-  rownames(text) <- shorten(rows$variable, 30)
-  colnames(text)[c(3, 5)] <- tail_labels(level, "%")
+  rownames(text) <- shorten(rows$variable, 32)
+  colnames(text)[3:4] <- tail_labels(level, "%")
   text
 }
 

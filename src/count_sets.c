@@ -77,14 +77,19 @@ static bool list_from(count_set *set, int32_t k, partial_basin so_far, worker *s
       (int32_t)clamp((double)(set->space.total - others_most), set->low[k], INT32_MAX);
   int32_t to =
       (int32_t)clamp((double)(set->space.total - others_least), -1, set->high[k]);
-  if (k == 1 && set->space.first_two_agree) {
+  const bool is_paired = k == 1 && set->space.first_two_agree;
+  if (is_paired) {
     from = more(from, so_far.last_low - 1);
     to = fewer(to, so_far.last_high + 1);
   }
   while (from <= to) {
     const int32_t level = gamma->level_of[from];
     const int32_t last = fewer(gamma->first[level + 1] - 1, to);
-    const partial_basin next = {others_least + from, others_most + last, from, last};
+    partial_basin next = {others_least + from, others_most + last, from, last};
+    if (is_paired) {
+      next.least += more(0, from - 1 - so_far.last_low);
+      next.most -= more(0, so_far.last_high - (last + 1));
+    }
     set->choice[k] = level;
     if (!list_from(set, k + 1, next, self)) {
       return false;

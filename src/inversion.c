@@ -66,7 +66,7 @@ static double mean_height(const inversion_panel *panel) {
 typedef struct {
   double edge, step; /* the step is negative on the way left */
   double top, scale; /* the highest log density seen, and the peak's width */
-  double last;       /* the log density near the edge */
+  double last;       /* the log density at the edge */
 } walk;
 
 /* Interpolates the next panel, and returns its error over the allowed one. */
@@ -101,9 +101,6 @@ static double fit_panel(const tilted_density *target, walk *path,
   if (top < path->last - 1) {
     return INFINITY; /* the density plunged before the first node */
   }
-  if (excess <= 1) {
-    path->last = log_density[path->step > 0 ? POLYNOMIAL_TERMS - 1 : 0];
-  }
   return excess;
 }
 
@@ -120,6 +117,7 @@ static int32_t walk_tail(const tilted_density *target, walk *path,
     }
     path->top = larger(path->top, panels[count].log_unit);
     path->edge += path->step;
+    path->last = point_at(target, path->edge).log_density;
     path->step *= excess < 1e-4 ? 1.7 : excess < 0.03 ? 1.25 : 1.05;
     count++;
     if (path->last < path->top - TAIL_DROP - target->dip) {

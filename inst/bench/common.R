@@ -1,0 +1,46 @@
+# What the benchmarks share. Each is run as `Rscript inst/bench/<name>.R`.
+
+library(perfectsampling)
+options(perfectsampling.threads = 1, width = 150)
+
+#' Seconds for one evaluation: the median of up to `most`, or of as many as fit in `budget` seconds
+#' @param run Function of no arguments.
+#' @param most,budget Numbers.
+seconds_for <- function(run, most = 25, budget = 3) {
+  times <- numeric()
+  while (length(times) < most && sum(times) < budget) {
+    started <- Sys.time()
+    suppressMessages(run())
+    times <- c(times, as.double(Sys.time()) - as.double(started))
+  }
+  stats::median(times)
+}
+
+#' The most memory in use during a call, in MB. The C code allocates through R, so it is included.
+#' @param run Function of no arguments.
+peak_megabytes <- function(run) {
+  before <- sum(gc(reset = TRUE)[, 2])
+  suppressMessages(run())
+  after <- gc()
+  sum(after[, ncol(after)]) - before
+}
+
+#' @param title String.
+#' @param rows List of one-row data frames.
+show_table <- function(title, rows) {
+  table <- do.call(rbind, rows)
+  cat("\n", title, "\n", sep = "")
+  is_number <- vapply(table, is.double, NA)
+  shown <- table
+  shown[is_number] <- lapply(table[is_number], function(x) {
+    vapply(signif(x, 3), format, "", scientific = FALSE)
+  })
+  print(shown, row.names = FALSE)
+  invisible(table)
+}
+
+show_machine <- function() {
+  info <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")
+  processor <- sub(".*: ", "", grep("model name", info, value = TRUE)[1])
+  cat(R.version.string, "on", R.version$platform, processor, "\n")
+}

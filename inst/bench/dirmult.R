@@ -1,0 +1,115 @@
+# The Dirichlet-multinomial samplers beside Stan, on one core. About ten minutes.
+# Needs rstan, posterior, dirmult, vegan and DirichletMultinomial.
+
+here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
+source(file.path(here, "common.R"))
+source(file.path(here, "tables.R"))
+
+compile_stan <- function() {
+  code <- readLines(file.path(here, "dirmult.stan"))
+  if (utils::packageVersion("rstan") >= "2.26") {
+    code <- sub("int group_category[groups]", "array[groups] int group_category", code, fixed = TRUE)
+  }
+  # Debian's BH package leaves Boost where the system has it.
+  boost <- if (!dir.exists(system.file("include", "boost", package = "BH"))) "/usr/include"
+  rstan::stan_model(model_code = paste(code, collapse = "\n"), boost_lib = boost)
+}
+
+#' @param y Matrix of counts.
+stan_data <- function(y) {
+  groups <- stats::aggregate(list(size = y[y > 0]), list(j = col(y)[y > 0], y = y[y > 0]), length)
+  totals <- rle(sort(unname(rowSums(y)[rowSums(y) > 0])))
+  list(
+    categories = ncol(y), groups = nrow(groups), group_category = groups$j, group_count = groups$y,
+    group_size = groups$size, occupied = colSums(y > 0), totals = length(totals$values),
+    total_count = as.array(totals$values), total_size = as.array(totals$lengths)
+  )
+}
+
+#' Stan's own clock, warm-up included, over its smallest effective sample size: median of 5 chains
+#' @param model A compiled Stan model.
+#' @param y Matrix of counts.
+stan_seconds_per_draw <- function(model, y) {
+  one_chain <- function(seed) {
+    fit <- suppressWarnings(
+      rstan::sampling(model, stan_data(y), chains = 1, iter = 2000, refresh = 0, seed = seed)
+    )
+    alpha <- as.matrix(fit, "alpha")
+    omega <- rowSums(alpha)
+    sizes <- suppressWarnings(
+      c(apply(cbind(alpha, omega), 2, posterior::ess_bulk), posterior::ess_tail(omega))
+    )
+    sum(rstan::get_elapsed_time(fit)) / min(sizes)
+  }
+  stats::median(vapply(1:5, one_chain, 0))
+}
+
+#' @param name String.
+#' @param y Matrix of counts.
+#' @param model A compiled Stan model.
+compare <- function(name, y, model) {
+  stan <- 1000 * stan_seconds_per_draw(model, y)
+  joint <- seconds_for(function() rdirmult_perfect(1000, y), budget = 12)
+  few <- if (ncol(y) > 30) 50 else 200
+  componentwise <- 1000 / few *
+    seconds_for(function() rdirmult_perfect(few, y, update = "componentwise"))
+  direct <- seconds_for(function() rdirmult_direct(1000, y))
+  data.frame(
+    table = name, stan, joint, componentwise, direct, joint_ratio = stan / joint,
+    componentwise_ratio = stan / componentwise, direct_ratio = stan / direct,
+    joint_mb = peak_megabytes(function() rdirmult_perfect(100, y)),
+    direct_mb = peak_megabytes(function() rdirmult_direct(1000, y))
+  )
+}
+
+#' @param model A compiled Stan model.
+show_growth <- function(model) {
+  costs <- function(shape) {
+    set.seed(1)
+    y <- simulated_table(shape[1], shape[2], shape[2] * shape[3])
+    c(
+      stan = 1000 * stan_seconds_per_draw(model, y),
+      joint = 5 * seconds_for(function() rdirmult_perfect(200, y)),
+      componentwise = 20 * seconds_for(function() rdirmult_perfect(50, y, update = "componentwise")),
+      direct = seconds_for(function() rdirmult_direct(1000, y))
+    )
+  }
+  base <- c(rows = 10, categories = 20, counts = 20)
+  before <- costs(base)
+  show_table(
+    "Factor by which the cost grows, from 10 rows, 20 categories and 20 counts a cell",
+    lapply(names(base), function(grown) {
+      data.frame(ten_times = grown, t(costs(base * ifelse(names(base) == grown, 10, 1)) / before))
+    })
+  )
+}
+
+#' @param tables List of matrices.
+show_threads <- function(tables) {
+  speed_up <- function(name, sampler, n, y) {
+    seconds <- vapply(1:2, function(threads) {
+      seconds_for(function() sampler(n, y, control = perfect_control(threads, seed = 1)), budget = 8)
+    }, 0)
+    data.frame(run = name, seconds_on_one = seconds[1], speed_up = seconds[1] / seconds[2])
+  }
+  show_table("Two threads over one", list(
+    speed_up("joint, mite", rdirmult_perfect, 5000, tables$mite),
+    speed_up("joint, twins", rdirmult_perfect, 200, tables$twins),
+    speed_up("direct, twins", rdirmult_direct, 1e5, tables$twins)
+  ))
+}
+
+show_machine()
+tables <- benchmark_tables()
+model <- compile_stan()
+results <- show_table(
+  "Milliseconds per independent draw, Stan's time over ours, and peak memory",
+  Map(compare, names(tables), tables, list(model))
+)
+ratios <- results[grep("_ratio", names(results))]
+show_table("Stan's time over ours", list(
+  data.frame(over_tables = "geometric mean", t(exp(colMeans(log(ratios))))),
+  data.frame(over_tables = "worst", t(vapply(ratios, min, 0)))
+))
+show_growth(model)
+show_threads(tables)

@@ -1,0 +1,4 @@
+library(testthat)
+library(perfectsampling)
+
+test_check("perfectsampling")

@@ -1,0 +1,140 @@
+direct_tables <- c(hard_tables, list(
+  "a firm prior" = list(y = paper_2, prior = dirmult_prior(shape = 50, rate = 2)),
+  "a very firm prior" = list(y = paper_1, prior = dirmult_prior(shape = 400, rate = 100)),
+  "a firm prior far from the data" = list(y = diag(c(30, 20)), prior = dirmult_prior(shape = 90, rate = 0.5)),
+  "identical rows" = list(y = rbind(c(9, 14), c(9, 14), c(9, 14)), prior = dirmult_prior(rate = 1e-4)),
+  "totals of 1" = list(y = diag(4)[c(1, 1, 2), ], prior = dirmult_prior(shape = 6.99)),
+  "a weak prior on single categories" = list(y = diag(c(50, 20)), prior = dirmult_prior(shape = 0.5)),
+  "delta of 0.01" = list(y = cbind(paper_2, 0, 0, c(1, 0)), prior = dirmult_prior(0.01))
+))
+
+for (name in names(direct_tables)) {
+  test_that(paste("draws and evidence agree with the oracle on", name), {
+    case <- direct_tables[[name]]
+    truth <- dirmult_oracle(case$y, case$prior, grid = seq(-45, 15, by = 0.004))
+    fit <- rdirmult_direct(50000, case$y, case$prior, seeded())
+    expect_exact(p_of_dirmult(fit, truth))
+    expect_exact(p_of_evidence(fit, truth$log_evidence))
+    expect_lte(fit$log_evidence_se, 0.01)
+  })
+}
+
+test_that("real data give the reference values", {
+  fit <- rdirmult_direct(20000, package_table("mite", "vegan"), control = seeded())
+  expect_exact(p_of_draws(fit$concentration, list(mean = 12.091489, sd = 0.572331)))
+  expect_exact(p_of_evidence(fit, -4015.222968))
+  fit <- rdirmult_direct(20000, package_table("us", "dirmult")[[1]], control = seeded())
+  expect_exact(c(p_of_mean(fit$alpha[, 1], 0.114360), p_of_evidence(fit, -179.049713)))
+})
+
+test_that("the evidence's standard error is honest, and does not depend on n", {
+  z <- vapply(1:400, function(seed) {
+    fit <- rdirmult_direct(0, paper_1, control = seeded(seed))
+    (fit$log_evidence + 6.348681) / fit$log_evidence_se
+  }, 0)
+  expect_exact(p_of_draws(z, list(mean = 0, sd = 1)))
+  evidence <- function(n) rdirmult_direct(n, paper_1, control = seeded())$log_evidence
+  expect_identical(evidence(1), evidence(1000))
+})
+
+test_that("both samplers agree on tables too large for the oracle", {
+  set.seed(1)
+  for (y in list(rdirmultinom(30, 3000, rexp(12)), package_table("BCI", "vegan"))) {
+    direct <- rdirmult_direct(10000, y, control = seeded())
+    chains <- rdirmult_perfect(1000, y, control = seeded())
+    expect_exact(p_of_two_samples(direct$concentration, chains$concentration))
+    expect_exact(p_of_two_samples(direct$alpha[, 3], chains$alpha[, 3]))
+  }
+})
+
+test_that("counts of 1e9 give the posterior of the limiting Dirichlet model", {
+  shares <- c(0.3, 0.5, 0.8)
+  fit <- rdirmult_direct(50000, 1e9 * cbind(shares, 1 - shares), control = seeded())
+  grid <- midpoints(1500) * 30
+  mass <- outer(grid, grid, function(a, b) {
+    exp(-a - b) * dbeta(shares[1], a, b) * dbeta(shares[2], a, b) * dbeta(shares[3], a, b)
+  })
+  expect_exact(p_of_draws(fit$alpha[, 1], truth_on_grid(grid, rowSums(mass))))
+  expect_exact(p_of_evidence(fit, log(sum(mass) * 0.02^2) - 3 * log(1e9)))
+})
+
+test_that("a tall table finds the truth, and a multinomial one a large concentration", {
+  set.seed(1)
+  fit <- rdirmult_direct(500, rdirmultinom(2e5, 40, 1:5), control = seeded())
+  expect_exact(2 * pnorm(-abs(colMeans(fit$alpha) - 1:5) / apply(fit$alpha, 2, sd)))
+  fit <- rdirmult_direct(500, t(rmultinom(100, 1000, 1:10)), dirmult_prior(rate = 1e-4), seeded())
+  expect_gt(min(fit$concentration), 5000)
+})
+
+test_that("rows with a total of 1 leave the concentration at its prior", {
+  y <- diag(6)[c(1, 1, 2, 4), ]
+  for (sampler in list(rdirmult_direct, rdirmult_perfect)) {
+    fit <- sampler(20000, y, control = seeded())
+    expect_exact(p_of_uniforms(pgamma(fit$concentration, 6)))
+    expect_exact(p_of_uniforms(pbeta(fit$proportions[, 1], 3, 7)))
+  }
+})
+
+test_that("every envelope lies above its density, and the pieces cover the axis", {
+  set.seed(1)
+  log_product <- function(a, counts) {
+    vapply(a, function(a) sum(log1p(a / sequence(counts[counts > 0] - 1))), 0)
+  }
+  for (trial in 1:40) {
+    k <- sample(2:5, 1)
+    y <- rdirmultinom(sample(6, 1), sample(c(1, 5, 200), 1), 10^runif(1, -1, 3) * rexp(k))
+    y[1] <- y[1] + 2
+    prior <- dirmult_prior(10^runif(1, -2, 1), 10^runif(1, -1, 2.5), 10^runif(1, -4, 1))
+    model <- suppressWarnings(dirmult_model(y, prior))
+    sampler <- list(spec = dirmult_spec(model), call = function(...) .Call(ffi_dirmult_envelope, ..1, ..2))
+    pieces <- as.data.frame(t(run_to_end(sampler, seeded(), list(count = 0, column = 1))$pieces))
+    names(pieces) <- c(
+      "from", "to", "intercept", "t", "mass", "top", "left", "right", "left_scale", "right_scale",
+      "column_mass"
+    )
+    pieces <- pieces[order(pieces$from), ]
+    expect_equal(c(pieces$from, Inf), c(0, pieces$to))
+
+    # The lowest piece rests on this inequality.
+    alpha <- pieces$to[1] * runif(1) * proportions(rexp(k))
+    columns <- vapply(seq_len(k), function(j) log_product(alpha[j], y[, j]), 0)
+    expect_lte(sum(columns), log_product(sum(alpha), rowSums(y)) + 1e-12)
+
+    power <- k * prior$delta + nrow(y) - prior$shape
+    shape <- prior$delta + sum(y[, 1] > 0)
+    for (m in 1 + sample.int(nrow(pieces) - 1, min(4, nrow(pieces) - 1))) {
+      piece <- pieces[m, ]
+      omega <- exp(seq(log(piece$from), log(min(piece$to, 1e4 * piece$from)), length.out = 30))
+      log_g <- -prior$rate * omega - power * log(omega) - log_product(omega, rowSums(y))
+      expect_true(all(log_g <= piece$intercept - piece$t * omega + 1e-12 * (1 + abs(log_g) + abs(piece$intercept))))
+
+      log_f <- function(a) (shape - 1) * log(a) + log_product(a, y[, 1]) - piece$t * a
+      a <- c(piece$right * 10^seq(-6, 1, 0.25), seq(max(piece$left, 1e-300), piece$right, length.out = 30))
+      hull <- piece$top - pmax(0, (piece$left - a) / piece$left_scale, (a - piece$right) / piece$right_scale)
+      expect_true(all(log_f(a) <= hull + 1e-11 * (1 + abs(hull))))
+
+      # The quadrature against the exact sum of gamma integrals.
+      terms <- rising_polynomial(y[, 1]) - sum(lgamma(y[y[, 1] > 0, 1]))
+      z <- prior$delta + seq_along(terms) - 1
+      exact <- log_total(terms + lgamma(z) - z * log(piece$t))
+      expect_lt(abs(piece$column_mass - exact), 1e-12 + 4e-15 * sum(lfactorial(y[, 1]), abs(exact)))
+    }
+  }
+})
+
+test_that("priors that it cannot take are explained", {
+  expect_input_error(rdirmult_direct(1, paper_1, lomax_prior), "reweight")
+  expect_limit_error(rdirmult_direct(1, paper_1, dirmult_prior(shape = 1e10)), "limit")
+})
+
+test_that("a table of 19,216 categories needs little memory beyond its output", {
+  skip_on_cran()
+  y <- package_table("GlobalPatterns", "phyloseq")
+  y <- t(methods::as(phyloseq::otu_table(y), "matrix"))
+  before <- sum(gc(reset = TRUE)[, 2])
+  fit <- rdirmult_direct(100, y, control = seeded())
+  after <- gc()
+  expect_lt(sum(after[, ncol(after)]) - before, 2 * 100 * 19216 * 16 / 1e6 + 200)
+  expect_equal(rowSums(fit$alpha), fit$concentration)
+  expect_lt(length(capture.output(print(summary(fit)))), 45)
+})

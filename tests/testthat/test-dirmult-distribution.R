@@ -1,0 +1,40 @@
+test_that("the density is the textbook one and sums to 1", {
+  x <- as.matrix(expand.grid(0:6, 0:6))
+  x <- unname(cbind(x, 6 - rowSums(x))[rowSums(x) <= 6, ])
+  alpha <- c(0.4, 2, 7)
+  textbook <- lfactorial(6) + lgamma(9.4) - lgamma(15.4) +
+    colSums(lgamma(t(x) + alpha) - lgamma(alpha) - lfactorial(t(x)))
+  expect_equal(ddirmultinom(x, alpha, log = TRUE), textbook)
+  expect_equal(sum(ddirmultinom(x, alpha)), 1)
+  expect_equal(ddirmultinom(c(0, 0), c(1, 2)), 1)
+  expect_equal(ddirmultinom(rbind(c(1, 2), c(0, 3)), c(0, 2)), c(0, 1))
+  expect_equal(ddirmultinom(c(a = 1, b = 0), c(b = 3, a = 1)), 0.25)
+  expect_equal(ddirmultinom(diag(2), rbind(c(1, 3), c(1, 1))), c(0.25, 0.5))
+
+  set.seed(1)
+  draws <- rdirmultinom(50000, 6, alpha)
+  expect_exact(p_of_shares(match(draws %*% c(1, 7, 0), x %*% c(1, 7, 0)), exp(textbook)))
+})
+
+test_that("the density is accurate at extreme values", {
+  expect_equal(ddirmultinom(c(3, 4), c(1e14, 3e14)), dbinom(3, 7, 0.25), tolerance = 1e-11)
+  expect_equal(ddirmultinom(c(1e9, 2e9), c(1, 1)), 1 / (3e9 + 1), tolerance = 1e-12)
+})
+
+test_that("tiny alphas give valid counts", {
+  set.seed(1)
+  for (scale in c(1e-5, 1e-320)) {
+    draws <- rdirmultinom(20000, 50, c(1, 0, 2, 1) * scale)
+    expect_equal(rowSums(draws), rep(50, 20000))
+    expect_exact(p_of_shares(max.col(draws, "first"), c(1, 0, 2, 1) / 4))
+  }
+  expect_equal(rowSums(rdirmultinom(3, c(0, 5, 1e12), c(a = 1, b = 2, c = 0))), c(0, 5, 1e12))
+})
+
+test_that("bad arguments are refused", {
+  expect_input_error(rdirmultinom(2, 1.5, 1:2), "size")
+  expect_input_error(rdirmultinom(2, 1:3, 1:2), "size")
+  expect_input_error(rdirmultinom(2, 5, c(1, NA)), "alpha")
+  expect_input_error(ddirmultinom(c(1, 2.5), 1:2), "`x` has 2.5")
+  expect_input_error(ddirmultinom(1:3, 1:2), "alpha")
+})

@@ -1,0 +1,27 @@
+test_that("both Gibbs samplers converge to the oracle", {
+  set.seed(1)
+  cases <- list(
+    list("standard", dirmult_prior()), list("standard", dirmult_prior(shape = 30, rate = 3)),
+    list("componentwise", dirmult_prior(0.3)), list("componentwise", lomax_prior)
+  )
+  for (case in cases) {
+    y <- rbind(c(5, 2, 0), c(1, 6, 1))
+    chain <- rdirmult_gibbs(40000, y, case[[2]], case[[1]])
+    chain[chain$fields] <- lapply(chain[chain$fields], take_draws, seq(100, 40000, by = 20))
+    expect_exact(p_of_dirmult(chain, dirmult_oracle(y, case[[2]])))
+  }
+})
+
+test_that("MCMC output never passes for exact", {
+  set.seed(1)
+  chain <- rdirmult_gibbs(2000, occupationalStatus, init = 500)
+  expect_false(inherits(chain, "perfect_draws"))
+  expect_output(print(chain), "MCMC.*dependent and approximate")
+  expect_gt(chain$concentration[1], 50)
+  row <- summary(chain)["concentration", ]
+  expect_gt(row$mcse, row$sd / sqrt(2000))
+  expect_true(draws_a_plot(plot(chain)))
+  expect_equal(dim(confint(chain)), c(8, 2))
+  expect_input_error(reweight(chain, dirmult_prior()), "rdirmult_perfect")
+  expect_input_error(rdirmult_gibbs(5, paper_1, init = c(1, 0)), "init")
+})

@@ -1,0 +1,71 @@
+for (name in names(every_sampler)) {
+  test_that(paste("the shared methods work:", name), {
+    fit <- every_sampler[[name]](40, seeded())
+    values <- as.matrix(fit)
+    expect_s3_class(fit, "perfect_draws")
+    expect_output(print(fit), "^40 exact draws")
+    expect_output(print(summary(fit)), "mcse")
+    expect_output(print(every_sampler[[name]](0, seeded())), "^0 exact draws")
+    expect_equal(c(nrow(values), nrow(as.data.frame(fit)), length(fit$steps)), c(40, 40, 40))
+    expect_equal(coef(fit), colMeans(values))
+    expect_equal(unname(confint(fit, 1, 0.5)[1, ]), quantile(values[, 1], c(0.25, 0.75), names = FALSE))
+    expect_true(draws_a_plot(plot(fit)))
+
+    for (package in c("posterior", "coda")) skip_if_not_installed(package)
+    table <- summary(fit)
+    expect_equal(posterior::variables(posterior::as_draws_df(fit)), table$variable)
+    expect_equal(unname(colMeans(coda::as.mcmc(fit))), table$mean)
+  })
+}
+
+test_that("the summary has the usual estimates", {
+  fit <- rdirmult_direct(500, paper_1, control = seeded())
+  rho <- 1 / (1 + fit$concentration)
+  expect_equal(
+    unlist(summary(fit, level = 0.8)["overdispersion", -1], use.names = FALSE),
+    c(mean(rho), sd(rho), quantile(rho, c(0.1, 0.5, 0.9), names = FALSE), sd(rho) / sqrt(500))
+  )
+  expect_s3_class(summary(fit)[1:2, ], "data.frame", exact = TRUE)
+  expect_input_error(summary(fit, level = 95), "level")
+})
+
+test_that("printing stays short with 20,000 categories", {
+  fit <- rdirmult_direct(5, replace(numeric(20000), 777, 500), control = seeded())
+  for (text in list(capture.output(fit), capture.output(summary(fit)))) {
+    expect_lt(length(text), 40)
+    expect_match(toString(text), "overdispersion.*proportions\\[777\\].*largest of 20,000")
+  }
+})
+
+test_that("c() refuses draws that do not belong together", {
+  draw <- function(y = paper_1, ...) rdirmult_direct(10, y, control = seeded(...))
+  expect_equal(c(draw(), draw(seed = 2))$seed, c(1, 2))
+  expect_input_error(c(draw(), draw(first = 10)), "not independent")
+  expect_input_error(c(draw(), draw(paper_2, seed = 2)), "one model")
+  expect_input_error(c(draw(), 1), "one model")
+  expect_input_error(c(reweight(draw(), dirmult_prior()), draw(seed = 2)), "weighted")
+})
+
+test_that("weights survive a conversion, or the draws are resampled with notice", {
+  for (package in c("posterior", "coda")) skip_if_not_installed(package)
+  fit <- reweight(rdirmult_direct(20000, paper_1, control = seeded()), dirmult_prior(shape = 3))
+  set.seed(1)
+  expect_message(draws <- posterior::as_draws_df(fit), "resampled", class = "perfectsampling_message")
+  expect_exact(p_of_mean(draws$concentration, sum(weights(fit) * fit$concentration)))
+  expect_biased(p_of_mean(draws$concentration, mean(fit$concentration)))
+  expect_message(coda::as.mcmc(fit), "resampled")
+  expect_message(as.matrix(fit), "weighted")
+  expect_equal(weights(posterior::as_draws(fit, resample = FALSE)), weights(fit))
+  expect_equal(as.data.frame(fit)$.log_weight, fit$log_weights)
+})
+
+test_that("bayesplot draws the converted draws", {
+  skip_on_cran()
+  skip_if_not_installed("bayesplot")
+  fit <- rdirmult_direct(200, paper_1, control = seeded())
+  for (draws in list(posterior::as_draws_df(fit), coda::as.mcmc(fit))) {
+    picture <- bayesplot::mcmc_intervals(draws, regex_pars = "alpha")
+    expect_equal(picture$data$m, unname(apply(fit$alpha, 2, median)))
+    expect_true(draws_a_plot(suppressWarnings(print(picture))))
+  }
+})

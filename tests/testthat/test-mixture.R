@@ -1,0 +1,122 @@
+test_that("the gamma function rises and has the right law at every count", {
+  prior <- c(1, 0.3, 7.5)
+  sampler <- mixture_sampler(mixture_model(matrix(1, 150, 3), prior, FALSE), "interval", FALSE)
+  # With equal likelihoods these bounds stay wide, but only a first update is sure to be whole.
+  gammas <- lapply(1:3000, function(seed) count_trace(trace_of(sampler, 1, seed), 3, 150)$gamma)
+  for (k in 1:3) {
+    values <- vapply(gammas, function(gamma) gamma[, k], numeric(151))
+    expect_true(all(diff(values) >= 0))
+    for (count in c(0, 1, 2, 20, 150)) {
+      expect_exact(p_of_uniforms(pgamma(values[count + 1, ], prior[k] + count)))
+    }
+  }
+  expect_lt(mean(colSums(diff(values) > 0)), 1.2 * sqrt(2 * 157 / pi))
+})
+
+# The counts after one update from `counts`, by the paper's sequential rule.
+mixture_image <- function(counts, step, likelihood) {
+  r <- ncol(likelihood)
+  gamma <- step$gamma[cbind(counts + 1, seq_len(r))]
+  claim <- matrix(step$rest, r)
+  tabulate(vapply(seq_len(nrow(likelihood)), function(s) {
+    later <- rev(cumsum(rev(likelihood[s, ] * gamma)))[-1]
+    which(c(claim[-r, s] * gamma[-r] > later, TRUE))[1]
+  }, 0), r)
+}
+
+test_that("exact sets equal the brute-force image, and intervals contain it", {
+  set.seed(1)
+  for (trial in 1:12) {
+    r <- sample(2:4, 1)
+    size <- c(NA, 40, 18, 9)[r]
+    model <- mixture_model(normal_mixture(size, seq_len(r) * runif(1, 0.3, 1.5)), runif(r, 0.2, 3), FALSE)
+    everything <- as.matrix(expand.grid(rep(list(0:size), r)))
+    everything <- unname(everything[rowSums(everything) == size, ])
+    for (bounds in c("exact", "interval")) {
+      record <- trace_of(mixture_sampler(model, bounds), 4, trial, traced_rows = 300)
+      states <- everything
+      for (i in 1:4) {
+        step <- count_trace(record[i, ], r, size, 300)
+        states <- unique(t(apply(states, 1, mixture_image, step, model$likelihood)))
+        expect_true(all(t(states) >= step$low & t(states) <= step$high))
+        if (bounds == "exact") expect_equal(as_set(step$states), as_set(states))
+      }
+    }
+  }
+})
+
+test_that("a chain stays within the bounds, and does not disturb them", {
+  set.seed(1)
+  for (trial in 1:30) {
+    r <- sample(2:5, 1)
+    model <- mixture_model(normal_mixture(60, seq_len(r) * runif(1, 0.3, 2)), 10^runif(1, -2, 1), FALSE)
+    sampler <- mixture_sampler(model, sample(c("auto", "interval", "exact"), 1))
+    steps <- function(...) apply(trace_of(sampler, 15, trial, ...), 1, count_trace, r, 60)
+    with <- steps(start = as.double(rmultinom(1, 60, rexp(r)^3)))
+    expect_true(all(vapply(with, function(x) all(x$low <= x$carried & x$carried <= x$high), NA)))
+    expect_identical(lapply(with, `[`, 1:2), lapply(steps(), `[`, 1:2))
+  }
+})
+
+test_that("all three bounds give exact draws, also when most blocks fail", {
+  set.seed(1)
+  likelihood <- normal_mixture(30, 0:2)
+  truth <- mixture_oracle(likelihood, c(2, 1, 1))
+  for (bounds in c("auto", "interval", "exact")) {
+    draw <- function(...) rmixweights_perfect(10000, likelihood, c(2, 1, 1), ..., bounds = bounds, control = seeded())
+    expect_exact(p_of_draws(draw()$weights[, 1], truth))
+    hard <- draw(block_size = if (bounds == "exact") 3 else 5)
+    expect_gt(mean(hard$steps) / hard$block_size, 2)
+    expect_exact(p_of_draws(hard$weights[, 1], truth))
+  }
+})
+
+test_that("overlapping components and many observations are exact", {
+  set.seed(1)
+  likelihood <- normal_mixture(300, c(0, 0.5, 1))
+  fit <- rmixweights_perfect(1000, likelihood, control = seeded())
+  expect_exact(p_of_draws(fit$weights[, 1], mixture_oracle(likelihood, size = 200)))
+})
+
+test_that("small priors and zeros are exact, and abandoning slow draws is not", {
+  likelihood <- rbind(c(1, 0.5, 0, 0), c(0.3, 1, 0.2, 0), c(1, 1, 1, 0), c(0, 0.4, 1, 0.2), c(1, 0.8, 0, 0))
+  for (prior in list(0.1, c(0.5, 1e-4, 2, 1))) {
+    truth <- allocation_oracle(likelihood, prior)
+    fit <- rmixweights_perfect(30000, likelihood, prior, block_size = 3, control = seeded())
+    expect_exact(p_of_draws(fit$weights[, 1], truth))
+  }
+  likelihood <- cbind(rep(1, 6), c(0.9, 0.9, 0.9, 1.2, 1.2, 1.2))
+  truth <- allocation_oracle(likelihood, 1)
+  fit <- rmixweights_perfect(50000, likelihood, block_size = 1, control = seeded())
+  expect_exact(p_of_draws(fit$weights[, 1], truth))
+  expect_biased(p_of_draws(fit$weights[fit$steps == 1, 1], truth))
+})
+
+test_that("log likelihoods that would underflow give the same draws", {
+  plain <- rmixweights_perfect(50, small_likelihood, control = seeded())
+  logs <- rmixweights_perfect(50, log(small_likelihood) - 5000, log = TRUE, control = seeded())
+  expect_equal(logs$weights, plain$weights)
+  expect_equal(colnames(plain$weights), c("a", "b"))
+  expect_identical(rmixweights_perfect(50, as.data.frame(small_likelihood), control = seeded()), plain)
+})
+
+test_that("bad likelihoods are refused, and the row is named", {
+  for (sampler in list(rmixweights_perfect, rhmm_perfect)) {
+    expect_input_error(sampler(1, rbind(c(1, 2), 0)), "row 2 is impossible")
+    expect_input_error(sampler(1, rbind(c(1, 2), -Inf), log = TRUE), "row 2 is impossible")
+    expect_input_error(sampler(1, rbind(c(1, 2), c(1, NA))), "NA in row 2")
+    expect_input_error(sampler(1, rbind(c(1, 2), c(-1, 1))), "-1 in row 2.*log = TRUE")
+    expect_input_error(sampler(1, 1:3), "matrix")
+  }
+  expect_input_error(rmixweights_perfect(1, small_likelihood, prior = 1:3), "3 values")
+})
+
+test_that("too many overlapping components meet a stated limit", {
+  set.seed(1)
+  likelihood <- normal_mixture(1000, 1:10 / 2)
+  for (bounds in c("auto", "exact")) {
+    expect_limit_error(rmixweights_perfect(1, likelihood, bounds = bounds), "limit is 2,000,000")
+  }
+  expect_limit_error(rmixweights_perfect(1, matrix(1, 2, 201)), "200 columns")
+  expect_equal(dim(rmixweights_perfect(2, normal_mixture(1000, 1:10 * 4))$weights), c(2, 10))
+})

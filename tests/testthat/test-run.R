@@ -1,0 +1,149 @@
+for (name in names(every_sampler)) {
+  test_that(paste("a draw depends on its seed and number alone:", name), {
+    draw <- every_sampler[[name]]
+    whole <- draw(60, seeded(threads = 1))
+    expect_identical(draw(60, seeded(threads = 2)), whole)
+    expect_identical(c(draw(25, seeded()), draw(0, seeded(first = 26)), draw(35, seeded(first = 26))), whole)
+    expect_false(identical(as.matrix(draw(60, seeded(2))), as.matrix(whole)))
+
+    set.seed(3)
+    first <- draw(20, perfect_control())
+    second <- draw(20, perfect_control())
+    set.seed(3)
+    expect_identical(draw(20, perfect_control()), first)
+    expect_identical(draw(20, seeded(second$seed)), second)
+    expect_false(first$seed == second$seed)
+  })
+}
+
+test_that("a time limit keeps the finished draws, and the run can be continued", {
+  y <- 5 * occupationalStatus
+  draw <- function(n, ...) suppressMessages(rdirmult_perfect(n, y, control = seeded(...)))
+  error <- expect_error(draw(1e5, time_limit = 0.5), class = "perfectsampling_timeout")
+  done <- length(error$draws$steps)
+  expect_s3_class(error, "perfectsampling_error")
+  expect_match(conditionMessage(error), paste0("seed = 1, first = ", done + 1, ")"), fixed = TRUE)
+  expect_identical(last_draws(), error$draws)
+  expect_identical(c(error$draws, draw(10, first = done + 1)), draw(done + 10))
+  expect_null(last_draws())
+})
+
+test_that("a time limit during set-up gives no draws, which can still be joined", {
+  set.seed(1)
+  y <- rdirmultinom(300, 1:300 * 10, rexp(40))
+  for (sampler in list(rdirmult_perfect, rdirmult_direct)) {
+    error <- expect_error(sampler(3, y, control = seeded(time_limit = 0)), class = "perfectsampling_timeout")
+    expect_output(print(error$draws), "0 exact draws")
+    whole <- sampler(3, y, control = seeded())
+    expect_identical(c(error$draws, whole), whole)
+  }
+})
+
+test_that("a time limit stops one endless draw", {
+  expect_error(
+    rising_perfect(2, ising_grid(30), max_steps = Inf, control = seeded(time_limit = 0.2)),
+    class = "perfectsampling_timeout"
+  )
+})
+
+test_that("Ctrl-C is honoured inside a long draw, and keeps the finished ones", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("callr")
+  skip_unless_installed_copy()
+  session <- callr::r_session$new()
+  withr::defer(session$close())
+  session$run(function() {
+    library(perfectsampling)
+    ising_grid(1)
+  })
+  interrupted <- function(code) {
+    session$call(function(code) tryCatch(eval(code), interrupt = identity), list(code))
+    Sys.sleep(1)
+    session$interrupt()
+    expect_equal(session$poll_process(1000), "ready")
+    condition <- session$read()$result
+    expect_s3_class(condition, "perfectsampling_interrupt")
+    condition$draws
+  }
+  for (threads in 1:2) {
+    none <- interrupted(bquote(rdirmult_perfect(2, matrix(2e9, 2, 2), dirmult_prior(rate = 1e-9), 1e6,
+      control = perfect_control(.(threads))
+    )))
+    expect_length(none$steps, 0)
+  }
+  some <- interrupted(quote(rdirmult_perfect(1e6, occupationalStatus, control = perfect_control(seed = 1))))
+  expect_gt(length(some$steps), 0)
+  expect_identical(some, rdirmult_perfect(length(some$steps), occupationalStatus, control = seeded()))
+
+  slow <- quote(monotone_chain(function(x, u) {
+    Sys.sleep(0.01)
+    u
+  }, 0, 1))
+  some <- interrupted(bquote(rchain_perfect(1e4, .(slow), control = perfect_control(seed = 1))))
+  quick <- rchain_perfect(length(some$steps), monotone_chain(function(x, u) u, 0, 1), control = seeded())
+  expect_gt(length(some$steps), 0)
+  expect_identical(some$states, quick$states)
+})
+
+test_that("workers of a future plan give the draws of a local run", {
+  skip_on_cran()
+  skip_if_not_installed("future")
+  skip_unless_installed_copy()
+  previous <- future::plan(future::multisession, workers = 2)
+  withr::defer(future::plan(previous))
+  for (draw in every_sampler[c("perfect", "direct", "hmm", "finite")]) {
+    expect_identical(draw(51, seeded(distribute = TRUE, first = 4)), draw(51, seeded(first = 4)))
+  }
+
+  # A chain that needs a variable of the user's workspace, and reports where it ran.
+  assign("chain_ceiling", 4, globalenv())
+  withr::defer(rm("chain_ceiling", envir = globalenv()))
+  step <- eval(quote(function(x, u) c(ceiling(u * chain_ceiling), Sys.getpid())), globalenv())
+  chain <- monotone_chain(step, c(0, 0), c(4, Inf))
+  remote <- as.matrix(rchain_perfect(20, chain, control = seeded(distribute = TRUE)))
+  expect_identical(remote[, 1], as.matrix(rchain_perfect(20, chain, control = seeded()))[, 1])
+  expect_false(Sys.getpid() %in% remote[, 2])
+
+  draw <- function(n, ...) suppressMessages(rdirmult_perfect(n, occupationalStatus, control = seeded(...)))
+  error <- expect_error(draw(1e6, distribute = TRUE, time_limit = 1), class = "perfectsampling_timeout")
+  expect_identical(error$draws$alpha, draw(length(error$draws$steps))$alpha)
+})
+
+test_that("forked processes can sample after a threaded call", {
+  skip_on_cran()
+  skip_on_os("windows")
+  draw <- function() rdirmult_perfect(200, paper_2, control = seeded(threads = 2))
+  threaded <- draw()
+  job <- parallel::mcparallel(draw())
+  result <- parallel::mccollect(job, wait = FALSE, timeout = 60)
+  if (is.null(result)) tools::pskill(job$pid, tools::SIGKILL)
+  expect_identical(result[[1]], threaded)
+})
+
+test_that("a progress bar gives the time remaining, but not while knitting", {
+  skip_if_not_installed("cli")
+  withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE, cli.progress_handlers_only = "cli")
+  shown <- function() {
+    capture.output(type = "message", {
+      progress <- new_progress(100, TRUE)
+      if (!is.null(progress$report)) progress$report(40)
+      progress$close()
+    })
+  }
+  expect_match(toString(shown()), "40%.*ETA")
+  withr::local_options(knitr.in.progress = TRUE)
+  expect_length(shown(), 0)
+})
+
+test_that("settings are checked", {
+  expect_input_error(perfect_control(threads = 0), "threads")
+  expect_input_error(perfect_control(time_limit = -1), "time_limit")
+  expect_input_error(perfect_control(seed = 1.5), "seed")
+  expect_input_error(perfect_control(progress = NA), "progress")
+  expect_input_error(rdirmult_direct(1, paper_1, control = list(seed = 1)), "perfect_control")
+  withr::local_options(perfectsampling.threads = 1)
+  expect_equal(thread_count(NULL), 1)
+  withr::local_options(perfectsampling.max_bytes = 1000)
+  expect_limit_error(rdirmult_direct(100, paper_1), "max_bytes")
+})

@@ -107,7 +107,7 @@ static double fit_panel(const tilted_density *target, walk *path,
 /* Appends the panels of one tail. Returns the new count, or 0 on failure. */
 static int32_t walk_tail(const tilted_density *target, walk *path,
                          inversion_panel *panels, int32_t count) {
-  path->last = path->top;
+  path->last = point_at(target, path->edge).log_density;
   for (int32_t attempt = 0; attempt < MAX_ATTEMPTS && count < INVERSION_MAX_PANELS;
        attempt++) {
     const double excess = fit_panel(target, path, &panels[count]);

@@ -49,7 +49,7 @@ test_that("Fill's output is independent of its steps, and Propp and Wilson's is 
 
   impatient <- draw("cftp")
   expect_biased(p_of_independence(impatient))
-  expect_biased(p_of_shares(configuration_number(impatient$spins[impatient$steps <= 2, ]), law))
+  expect_biased(p_of_shares(configuration_number(impatient$spins[impatient$steps == 1, ]), law))
 })
 
 test_that("Fill's recursion is exact on paths much longer than its leaves", {

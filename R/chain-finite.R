@@ -46,7 +46,7 @@ finite_chain <- function(transition, rule = c("auto", "inverse_cdf", "independen
 kernel_rows <- function(from, to, chance, size) {
   sorted <- order(from, to)
   from <- from[sorted]
-  chance <- chance[sorted] / c(rowsum(chance[sorted], from))[from]
+  chance <- chance[sorted] / group_sums(chance[sorted], from, size)[from]
   list(
     first = c(0L, cumsum(tabulate(from, size))), to = to[sorted] - 1L, chance = chance,
     cumulative = unlist(lapply(split(chance, from), cumsum), use.names = FALSE)
@@ -80,7 +80,7 @@ check_stochastic <- function(cells) {
       describe_cell(cells$row[at], cells$column[at]), ". Probabilities cannot be negative."
     )
   }
-  sums <- margin_totals(list(row = cells$row, count = cells$value, dim = cells$size), "row")
+  sums <- group_sums(cells$value, cells$row, cells$size)
   at <- which(abs(sums - 1) > 1e-8)[1]
   if (!is.na(at)) {
     abort_input(

@@ -89,12 +89,12 @@ warn_of_margins <- function(counts, labels) {
 #' @noRd
 find_margin <- function(counts, along, across, labels) {
   totals <- margin_totals(counts, along)
-  at <- rev(which(2 * totals == sum(totals)))[1]
-  if (is.na(at)) {
+  at <- max(0, which(2 * totals == sum(totals)))
+  if (at == 0) {
     return(NA)
   }
   # Two equal rows, or a few small counts, add up by chance.
-  is_named <- any(grepl("total|sum", labels[at], ignore.case = TRUE, useBytes = TRUE))
+  is_named <- is_named_like(labels[at], "total|sum")
   is_unlikely <- sum(totals > 0) > 2 && totals[at] >= 10 && length(unique(counts[[across]])) > 1
   own <- counts[[along]] == at
   crossing <- margin_totals(counts, across)[counts[[across]][own]]
@@ -112,7 +112,7 @@ warn_of_index <- function(counts, labels) {
   }
   first <- replace(numeric(rows), counts$row[own], counts$count[own])
   index_names <- "^(x|[.]{3}1|index|row|year|(sample|site|plot|subject)?[._ ]?(id|no)?)$"
-  is_named <- any(grepl(index_names, labels[[2]][1], ignore.case = TRUE, useBytes = TRUE))
+  is_named <- is_named_like(labels[[2]][1], index_names)
   if ((is_named && !anyDuplicated(first)) || (rows >= 4 && all(diff(first) == 1))) {
     warn(
       "In `y`, ", describe_place("column", 1, labels[[2]]), " looks like an index of the rows, ",
@@ -120,4 +120,11 @@ warn_of_index <- function(counts, labels) {
       "`row.names = 1`."
     )
   }
+}
+
+#' @param label String, or `NULL`.
+#' @param pattern String: a regular expression.
+#' @noRd
+is_named_like <- function(label, pattern) {
+  !is.null(label) && grepl(pattern, label, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
 }

@@ -143,8 +143,11 @@ nonzero_cells <- function(x) {
 #' @param margin String: "row" or "column".
 #' @noRd
 margin_totals <- function(counts, margin) {
-  index <- counts[[margin]]
-  totals <- numeric(counts$dim[match(margin, c("row", "column"))])
-  totals[unique(index)] <- rowsum(counts$count, index, reorder = FALSE)
-  totals
+  group_sums(counts$count, counts[[margin]], counts$dim[if (margin == "row") 1 else 2])
 }
+
+#' @param x Numeric vector.
+#' @param group Integer vector of the same length, with values from 1 to `size`.
+#' @param size Whole number.
+#' @noRd
+group_sums <- function(x, group, size) .Call(ffi_group_sums, as.double(x), as.integer(group), size)

@@ -112,7 +112,7 @@ ising_sampler <- function(model, method) {
       "in ", describe_cell(graph$row[at], graph$column[at]), ". Use `method = \"cftp\"`."
     )
   }
-  pull <- margin_totals(list(column = graph$column, count = weight, dim = rep(graph$size, 2)), "column")
+  pull <- group_sums(weight, graph$column, graph$size)
   spec <- c(adjacency_of(graph), list(
     coupling = half^2 * weight, field = half * (model$beta / gain * model$thresholds + centre * pull),
     gain = 2 * gain, weight = graph$value, thresholds = model$thresholds, method = method,

@@ -3,7 +3,7 @@
 #include "arithmetic.h"
 #include "scratch.h"
 
-enum { PROPOSAL_COST = 40, COLUMN_COST = 20, PIECE_COST = 3, EVIDENCE_BATCH = 128 };
+enum { PROPOSAL_COST = 40, COLUMN_COST = 20, PIECE_COST = 3, EVIDENCE_BATCH = 64 };
 static const double EVIDENCE_ERROR = 0.009;
 
 direct_sampler *direct_sampler_of(const dirmult_envelope *envelope,
@@ -12,6 +12,8 @@ direct_sampler *direct_sampler_of(const dirmult_envelope *envelope,
   sampler->envelope = envelope;
   sampler->output = output;
   sampler->proportions = SCRATCH_ZEROS(double, envelope->model->k);
+  sampler->hull = SCRATCH(tilted_hull, envelope->model->k);
+  sampler->waiting = SCRATCH(tilted_proposal, envelope->model->k);
   return sampler;
 }
 
@@ -28,22 +30,25 @@ static void propose_lowest(direct_sampler *sampler, stream *source) {
 static void propose_tilted(direct_sampler *sampler, const envelope_piece *piece,
                            stream *source, worker *self) {
   const int32_t k = sampler->envelope->model->k;
-  const double scale = 1 / piece->t;
+  tilted_column *const column = sampler->envelope->column;
+  if (piece->hull == NULL &&
+      !envelope_fill_hulls(sampler->envelope, piece, sampler->hull, self)) {
+    return;
+  }
   double *const alpha = sampler->proportions;
+  const double scale = 1 / piece->t;
+  int32_t waiting = 0;
+  for (int32_t j = 0; j < k; j++) {
+    if (column[j].trials == 0) {
+      alpha[j] = draw_gamma_law(source, &column[j].law) * scale;
+    } else {
+      sampler->waiting[waiting++].column = j;
+    }
+  }
+  tilted_draw_all(column, piece->hull == NULL ? sampler->hull : piece->hull, piece->t,
+                  sampler->waiting, waiting, alpha, source);
   double omega = 0;
   for (int32_t j = 0; j < k; j++) {
-    tilted_column *const column = &sampler->envelope->column[j];
-    if (column->trials == 0) {
-      alpha[j] = draw_gamma_law(source, &column->law) * scale;
-    } else if (piece->hull != NULL) {
-      alpha[j] = tilted_draw(column, piece->t, &piece->hull[j], source);
-    } else {
-      const tilted_hull hull = tilted_hull_of(column, piece->t, self);
-      if (worker_halted(self)) {
-        return;
-      }
-      alpha[j] = tilted_draw(column, piece->t, &hull, source);
-    }
     omega += alpha[j];
   }
   const double inverse = 1 / omega;

@@ -9,6 +9,8 @@ typedef struct {
   const dirmult_envelope *envelope;
   const dirmult_output *output;
   double omega, *proportions;
+  tilted_hull *hull; /* for a piece that keeps none */
+  tilted_proposal *waiting;
 } direct_sampler;
 
 direct_sampler *direct_sampler_of(const dirmult_envelope *envelope,

@@ -124,6 +124,16 @@ static const envelope_piece *weigh_pieces(dirmult_envelope *envelope) {
   return heaviest;
 }
 
+bool envelope_fill_hulls(const dirmult_envelope *envelope, const envelope_piece *piece,
+                         tilted_hull *hull, worker *self) {
+  for (int32_t j = 0; j < envelope->model->k && !worker_halted(self); j++) {
+    if (envelope->column[j].trials > 0) {
+      hull[j] = tilted_hull_of(&envelope->column[j], piece->t, self);
+    }
+  }
+  return !worker_halted(self);
+}
+
 static void keep_hulls(dirmult_envelope *envelope, worker *self) {
   const int32_t k = envelope->model->k;
   const double affordable = HULL_BYTES / (k * (double)sizeof(tilted_hull));
@@ -133,11 +143,7 @@ static void keep_hulls(dirmult_envelope *envelope, worker *self) {
     envelope_piece *const piece = &envelope->piece[m];
     if (piece->log_mass - envelope->log_mass > log(least)) {
       tilted_hull *const hull = SCRATCH_ZEROS(tilted_hull, k);
-      for (int32_t j = 0; j < k && !worker_halted(self); j++) {
-        if (envelope->column[j].trials > 0) {
-          hull[j] = tilted_hull_of(&envelope->column[j], piece->t, self);
-        }
-      }
+      envelope_fill_hulls(envelope, piece, hull, self);
       piece->hull = hull;
     }
   }

@@ -46,6 +46,10 @@ envelope_piece envelope_piece_between(dirmult_envelope *envelope, envelope_cut f
 envelope_cut envelope_cut_at(dirmult_envelope *envelope, double log_omega, double guess,
                              worker *self);
 
+/* Writes the hull of every column that has trials. False if halted. */
+bool envelope_fill_hulls(const dirmult_envelope *envelope, const envelope_piece *piece,
+                         tilted_hull *hull, worker *self);
+
 /* On the lowest piece, the log of the posterior over its envelope. */
 double envelope_low_ratio(const dirmult_envelope *envelope, double omega,
                           const double *proportions);

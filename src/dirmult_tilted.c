@@ -114,11 +114,6 @@ double tilted_log_mass(tilted_column *column, double t, worker *self) {
   return top + log(step * sum);
 }
 
-static double log_density(const tilted_column *column, double t, double a) {
-  const double log_a = log(a);
-  return (column->shape - 1) * log_a + rising_sum_at(&column->rising, log_a, a) - t * a;
-}
-
 typedef struct {
   double a, height, slope;
 } tangent;
@@ -159,22 +154,47 @@ tilted_hull tilted_hull_of(tilted_column *column, double t, worker *self) {
   return hull;
 }
 
-double tilted_draw(const tilted_column *column, double t, const tilted_hull *hull,
-                   stream *source) {
+/* A proposal from under the hull, and the log of the hull's height there. The
+ * region is looked up, since a branch on it could not be predicted. */
+static inline void propose(const tilted_hull *hull, stream *source,
+                           tilted_proposal *proposal) {
   const double flat = hull->right - hull->left;
-  const double mass = flat + hull->right_scale + hull->left_scale;
-  for (;;) {
-    const double place = mass * draw_uniform(source);
-    double a = hull->left + place;
-    double bound = hull->top;
-    if (place > flat) {
-      const double depth = draw_exponential(source);
-      a = place < flat + hull->right_scale ? hull->right + depth * hull->right_scale
-                                           : hull->left - depth * hull->left_scale;
-      bound -= depth;
+  const double place =
+      (flat + hull->right_scale + hull->left_scale) * draw_uniform(source);
+  const double depth = draw_exponential(source);
+  const int32_t region = (place > flat) + (place > flat + hull->right_scale);
+  const double a[3] = {hull->left + place, hull->right + depth * hull->right_scale,
+                       hull->left - depth * hull->left_scale};
+  const double height[3] = {hull->top, hull->top - depth, hull->top - depth};
+  proposal->a = a[region];
+  proposal->bar = height[region] - draw_exponential(source);
+}
+
+/* Proposals, logs and tests each have a pass of their own over the columns that
+ * still wait, so that the processor can overlap them. */
+void tilted_draw_all(const tilted_column *column, const tilted_hull *hull, double t,
+                     tilted_proposal *waiting, int32_t size, double *alpha,
+                     stream *source) {
+  stream local = *source;
+  while (size > 0) {
+    for (int32_t i = 0; i < size; i++) {
+      propose(&hull[waiting[i].column], &local, &waiting[i]);
     }
-    if (a > 0 && draw_exponential(source) > bound - log_density(column, t, a)) {
-      return a;
+    for (int32_t i = 0; i < size; i++) {
+      waiting[i].log_a = log(fabs(waiting[i].a));
     }
+    int32_t rejected = 0;
+    for (int32_t i = 0; i < size; i++) {
+      const int32_t j = waiting[i].column;
+      const double a = waiting[i].a;
+      const double log_a = waiting[i].log_a;
+      const double log_density = (column[j].shape - 1) * log_a - t * a +
+                                 rising_sum_at(&column[j].rising, log_a, fabs(a));
+      alpha[j] = a;
+      waiting[rejected].column = j;
+      rejected += (a <= 0) | (log_density <= waiting[i].bar);
+    }
+    size = rejected;
   }
+  *source = local;
 }

@@ -42,8 +42,15 @@ typedef struct {
 
 tilted_hull tilted_hull_of(tilted_column *column, double t, worker *self);
 
-/* An exact draw of a, for a column with trials. */
-double tilted_draw(const tilted_column *column, double t, const tilted_hull *hull,
-                   stream *source);
+typedef struct {
+  int32_t column;
+  double a, log_a, bar; /* accepted if the log density is above the bar */
+} tilted_proposal;
+
+/* An exact draw of alpha[j] for each of the `size` columns j named in `waiting`,
+ * all of which have trials. */
+void tilted_draw_all(const tilted_column *column, const tilted_hull *hull, double t,
+                     tilted_proposal *waiting, int32_t size, double *alpha,
+                     stream *source);
 
 #endif

@@ -20,6 +20,7 @@ SEXP ffi_check_interrupt(void);
 SEXP ffi_processors(void);
 SEXP ffi_physical_memory(void);
 SEXP ffi_log_rising(SEXP a, SEXP y);
+SEXP ffi_group_sums(SEXP x, SEXP group, SEXP size);
 SEXP ffi_variates(SEXP spec);
 
 #endif

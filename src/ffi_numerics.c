@@ -1,4 +1,4 @@
-/* The numerics on their own, for densities and for distribution tests. */
+/* The numerics on their own, for R code and for distribution tests. */
 #include "ffi_entries.h"
 #include "rising.h"
 #include "variates.h"
@@ -35,6 +35,22 @@ SEXP ffi_variates(SEXP spec) {
   SEXP result = PROTECT(Rf_allocVector(REALSXP, size));
   for (R_xlen_t i = 0; i < size; i++) {
     REAL(result)[i] = draw_named(spec, &source, shape);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+/* The sum of the doubles `x` in each of `size` groups, numbered from 1. */
+SEXP ffi_group_sums(SEXP x, SEXP group, SEXP size) {
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, Rf_asInteger(size)));
+  double *const sum = REAL(result);
+  const double *const value = REAL(x);
+  const int32_t *const number = INTEGER(group);
+  for (R_xlen_t i = 0; i < Rf_xlength(result); i++) {
+    sum[i] = 0;
+  }
+  for (R_xlen_t i = 0; i < Rf_xlength(x); i++) {
+    sum[number[i] - 1] += value[i];
   }
   UNPROTECT(1);
   return result;

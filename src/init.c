@@ -25,6 +25,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_check_interrupt, 0),
     ENTRY(ffi_physical_memory, 0),
     ENTRY(ffi_log_rising, 2),
+    ENTRY(ffi_group_sums, 3),
     ENTRY(ffi_variates, 1),
     {NULL, NULL, 0},
 };

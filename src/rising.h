@@ -6,6 +6,7 @@
 #ifndef PERFECTSAMPLING_RISING_H
 #define PERFECTSAMPLING_RISING_H
 
+#include "arithmetic.h"
 #include "polynomial.h"
 
 #include <math.h>
@@ -43,7 +44,7 @@ double rising_sum_direct(const rising_sum *sum, double log_a);
 /* Panels from RISING_PANELS on are never kept. */
 static inline int32_t rising_panel_of(double log_a) {
   const double place = (log_a - RISING_FIRST_CUT) * (1 / RISING_PANEL_WIDTH) + 1;
-  return place < 1 ? 0 : place < 1000 ? (int32_t)place : 1000;
+  return (int32_t)clamp(place, 0, 1000);
 }
 
 static inline double rising_panel_centre(int32_t panel) {
@@ -52,8 +53,10 @@ static inline double rising_panel_centre(int32_t panel) {
 
 /* Where a lies in its panel, from -1 to 1. */
 static inline double rising_panel_position(int32_t panel, double log_a, double a) {
-  return panel == 0 ? a * (2 / RISING_FIRST_EDGE) - 1
-                    : (log_a - rising_panel_centre(panel)) * (2 / RISING_PANEL_WIDTH);
+  const double position[2] = {a * (2 / RISING_FIRST_EDGE) - 1,
+                              (log_a - rising_panel_centre(panel)) *
+                                  (2 / RISING_PANEL_WIDTH)};
+  return position[panel > 0];
 }
 
 static inline bool rising_sum_has_panel(const rising_sum *sum, int32_t panel) {

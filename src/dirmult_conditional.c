@@ -10,14 +10,13 @@ enum { CONCENTRATION_COST = 300, ALPHA_COST = 6000 };
 dirmult_conditionals *dirmult_conditionals_of(const dirmult_model *model) {
   dirmult_conditionals *const tables = SCRATCH_ZEROS(dirmult_conditionals, 1);
   tables->model = model;
-  tables->spare = SCRATCH(inversion_panel, INVERSION_MAX_PANELS);
-  tables->cached = SCRATCH(inversion_panel, CACHED_TOTALS * CACHED_PANELS);
+  tables->panels = SCRATCH(inversion_panel, CACHED_PANELS + INVERSION_MAX_PANELS);
   return tables;
 }
 
 static int32_t tabulate(dirmult_conditionals *tables, const tilted_density *target,
                         worker *self) {
-  const int32_t count = inversion_tabulate(target, tables->spare);
+  const int32_t count = inversion_tabulate(target, tables->panels + tables->kept);
   if (count == 0) {
     worker_halt(self, RUN_UNRESOLVED);
   }
@@ -31,24 +30,26 @@ static double log_g_of_concentration(const void *model, double log_omega) {
 double log_concentration_quantile(dirmult_conditionals *tables, int64_t z_total,
                                   double u, worker *self) {
   const dirmult_model *const model = tables->model;
-  const int64_t slot = z_total % CACHED_TOTALS;
-  inversion_panel *const cached = tables->cached + slot * CACHED_PANELS;
+  cached_table *const table = &tables->slot[z_total % CACHED_TOTALS];
   worker_charge(self, CONCENTRATION_COST);
-  if (tables->cached_total[slot] == z_total) {
-    return inversion_quantile(cached, tables->cached_count[slot], u);
+  if (table->z_total != z_total) {
+    const tilted_density target = {log_g_of_concentration, model,
+                                   model->delta_sum + (double)z_total,
+                                   model->prior.dip};
+    const int32_t count = tabulate(tables, &target, self);
+    if (count == 0) {
+      return 0;
+    }
+    *table = (cached_table){z_total, tables->kept, count};
+    tables->kept += count;
   }
-  const tilted_density target = {log_g_of_concentration, model,
-                                 model->delta_sum + (double)z_total, model->prior.dip};
-  const int32_t count = tabulate(tables, &target, self);
-  if (count == 0) {
-    return 0;
+  const double quantile =
+      inversion_quantile(tables->panels + table->first, table->count, u);
+  if (tables->kept > CACHED_PANELS) {
+    memset(tables->slot, 0, sizeof tables->slot);
+    tables->kept = 0;
   }
-  if (count <= CACHED_PANELS) {
-    memcpy(cached, tables->spare, (size_t)count * sizeof *cached);
-    tables->cached_total[slot] = z_total;
-    tables->cached_count[slot] = count;
-  }
-  return inversion_quantile(tables->spare, count, u);
+  return quantile;
 }
 
 typedef struct {
@@ -68,5 +69,5 @@ double log_alpha_quantile(dirmult_conditionals *tables, double shape, double log
                                  tables->model->prior.dip};
   worker_charge(self, ALPHA_COST);
   const int32_t count = tabulate(tables, &target, self);
-  return count == 0 ? 0 : inversion_quantile(tables->spare, count, u);
+  return count == 0 ? 0 : inversion_quantile(tables->panels + tables->kept, count, u);
 }

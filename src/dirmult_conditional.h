@@ -6,16 +6,20 @@
 #include "dirmult_model.h"
 #include "inversion.h"
 
-enum { CACHED_TOTALS = 1024, CACHED_PANELS = 14 };
+enum { CACHED_TOTALS = 4096, CACHED_PANELS = 24576 };
+
+typedef struct {
+  int64_t z_total; /* 0 while the slot is empty */
+  int32_t first, count;
+} cached_table;
 
 /* One thread's tables. Chains return to the same sum(z) again and again; a
  * table depends on nothing else, so keeping it cannot change a draw. */
 typedef struct {
   const dirmult_model *model;
-  inversion_panel *spare;
-  inversion_panel *cached;
-  int64_t cached_total[CACHED_TOTALS]; /* 0 while the slot is empty */
-  int32_t cached_count[CACHED_TOTALS];
+  inversion_panel *panels; /* those that are kept, then room for one more table */
+  int32_t kept;
+  cached_table slot[CACHED_TOTALS];
 } dirmult_conditionals;
 
 dirmult_conditionals *dirmult_conditionals_of(const dirmult_model *model);

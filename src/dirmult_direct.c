@@ -73,25 +73,30 @@ static int32_t propose(direct_sampler *sampler, stream *source, worker *self) {
              : -1;
 }
 
-/* The log of the posterior over the piece's envelope. */
-static double log_acceptance(const direct_sampler *sampler, int32_t number) {
-  const envelope_piece *const piece = &sampler->envelope->piece[number];
+/* Of a proposal that came from piece `number`. */
+static double acceptance(const direct_sampler *sampler, int32_t number) {
+  const dirmult_envelope *const envelope = sampler->envelope;
   const double omega = sampler->omega;
   if (number == 0) {
-    return envelope_low_ratio(sampler->envelope, omega, sampler->proportions);
+    return exp(envelope_low_ratio(envelope, omega, sampler->proportions));
   }
-  if (omega <= piece->from.omega || omega > piece->to.omega) {
-    return -INFINITY;
+  const envelope_piece *const own = &envelope->piece[number];
+  const int32_t m = number + (omega > own->to.omega) - (omega <= own->from.omega);
+  if (m == 0 || omega <= envelope->piece[m].from.omega ||
+      omega > envelope->piece[m].to.omega) {
+    return 0;
   }
-  return dirmult_log_g(sampler->envelope->model, log(omega)) -
-         (piece->intercept - piece->t * omega);
+  double slope = 0;
+  return ENVELOPE_COVER / envelope_sum_near(envelope, m, omega,
+                                            dirmult_log_g(envelope->model, log(omega)),
+                                            &slope);
 }
 
 double direct_draw(void *workspace, stream_key key, int64_t row, worker *self) {
   direct_sampler *const sampler = workspace;
   stream source = stream_open(key);
   for (int32_t number = 0; (number = propose(sampler, &source, self)) >= 0;) {
-    if (-draw_exponential(&source) < log_acceptance(sampler, number)) {
+    if (draw_uniform(&source) < acceptance(sampler, number)) {
       dirmult_store(sampler->output, row, sampler->envelope->model->k, sampler->omega,
                     sampler->proportions);
       break;
@@ -101,12 +106,13 @@ double direct_draw(void *workspace, stream_key key, int64_t row, worker *self) {
 }
 
 /* The posterior over the sum of all the pieces' proposal densities. Its mean is
- * the acceptance rate, and it varies far less than acceptance itself. */
+ * the evidence over the envelope's mass, and it hardly varies. */
 static double importance_weight(const direct_sampler *sampler, worker *self) {
   const dirmult_envelope *const envelope = sampler->envelope;
   const double omega = sampler->omega;
-  double sum =
-      omega <= envelope->piece[0].to.omega ? exp(-log_acceptance(sampler, 0)) : 0;
+  double sum = omega <= envelope->piece[0].to.omega
+                   ? ENVELOPE_COVER / acceptance(sampler, 0)
+                   : 0;
   const double log_g = dirmult_log_g(envelope->model, log(larger(omega, 1e-300)));
   for (int32_t m = 1; m < envelope->size; m++) {
     const double excess =
@@ -145,9 +151,11 @@ evidence_estimate direct_evidence(direct_sampler *sampler, stream_key key,
     const double weight = importance_weight(sampler, self);
     sum += weight;
     squares += weight * weight;
-    if (count % EVIDENCE_BATCH == 0 && count > EVIDENCE_BATCH) {
-      const double error = sqrt(larger(squares / (sum * sum) - 1 / (double)count, 0));
-      if (squares > 0 && error <= EVIDENCE_ERROR) {
+    if (count % EVIDENCE_BATCH == 0) {
+      /* The last term allows for a rare weight of 0 that has not yet been seen. */
+      const double share = 1 / (double)count;
+      const double error = sqrt(squares / (sum * sum) - share + share * share);
+      if (error <= EVIDENCE_ERROR) {
         estimate.log_evidence = sampler->envelope->log_mass + log(sum / (double)count) +
                                 log_constant(sampler->envelope->model);
         estimate.standard_error = error;

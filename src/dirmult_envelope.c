@@ -7,6 +7,7 @@
 #include "scratch.h"
 
 #include <float.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_PIECES = 1 << 16, WEIGH_COST = 6 };
@@ -82,21 +83,10 @@ static void cut_heaviest(dirmult_envelope *envelope, double origin, worker *self
   }
 }
 
-static void refine(dirmult_envelope *envelope, worker *self) {
-  /* Any first cut would do. This one is where the prior puts the concentration,
-   * but no further out than the number of categories unless the prior is firm. */
-  const concentration_prior *const prior = &envelope->model->prior;
-  const double prior_mean = prior->shape / prior->rate;
-  const double origin =
-      log(envelope->power < 0 ? prior_mean : smaller(prior_mean, envelope->model->k));
-  const envelope_cut first = envelope_cut_at(envelope, origin, 0, self);
-  envelope->piece = SCRATCH(envelope_piece, 16);
-  add_piece(envelope, envelope_piece_between(envelope, ZERO_CUT, first, self));
-  add_piece(envelope, envelope_piece_between(envelope, first, INFINITE_CUT, self));
+static void refine(dirmult_envelope *envelope, double origin, worker *self) {
   while (!worker_halted(self)) {
     const double tight = log_mass_of(envelope, true);
     const double loose = log_mass_of(envelope, false);
-    envelope->log_mass = log_add(tight, loose);
     if (loose < tight + log(LOOSE_SHARE)) {
       return;
     }
@@ -107,8 +97,43 @@ static void refine(dirmult_envelope *envelope, worker *self) {
   }
 }
 
+static void cut_axis(dirmult_envelope *envelope, worker *self) {
+  /* Any first cut would do. This one is where the prior puts the concentration,
+   * but no further out than the number of categories unless the prior is firm. */
+  const concentration_prior *const prior = &envelope->model->prior;
+  const double prior_mean = prior->shape / prior->rate;
+  const double origin =
+      log(envelope->power < 0 ? prior_mean : smaller(prior_mean, envelope->model->k));
+  const envelope_cut first = envelope_cut_at(envelope, origin, 0, self);
+  envelope->piece = SCRATCH(envelope_piece, 16);
+  add_piece(envelope, envelope_piece_between(envelope, ZERO_CUT, first, self));
+  add_piece(envelope, envelope_piece_between(envelope, first, INFINITE_CUT, self));
+  refine(envelope, origin, self);
+  envelope->is_precise = true;
+  for (int32_t m = 1; m < envelope->size; m++) {
+    envelope_weigh_piece(envelope, &envelope->piece[m], self);
+  }
+  refine(envelope, origin, self);
+}
+
+static int compare_pieces(const void *first, const void *second) {
+  const double a = ((const envelope_piece *)first)->from.omega;
+  const double b = ((const envelope_piece *)second)->from.omega;
+  return (a > b) - (a < b);
+}
+
+static void cover_pieces(dirmult_envelope *envelope, worker *self) {
+  qsort(envelope->piece, (size_t)envelope->size, sizeof *envelope->piece,
+        compare_pieces);
+  for (int32_t m = 0; m < envelope->size; m++) {
+    envelope_cover_piece(envelope, m, self);
+  }
+  envelope->log_mass =
+      log_add(log_mass_of(envelope, true), log_mass_of(envelope, false));
+}
+
 /* Returns the most probable piece. */
-static const envelope_piece *weigh_pieces(dirmult_envelope *envelope) {
+static const envelope_piece *add_up_pieces(dirmult_envelope *envelope) {
   const envelope_piece *heaviest = envelope->piece;
   double total = 0;
   envelope->cumulative = SCRATCH(double, envelope->size);
@@ -161,11 +186,12 @@ dirmult_envelope dirmult_envelope_of(dirmult_model *model, worker *self) {
   envelope.least_z = model->delta_sum + cells;
   envelope.power = model->delta_sum + model->rows - model->prior.shape;
   envelope.low_shape = model->prior.shape + (cells - model->rows);
-  refine(&envelope, self);
+  cut_axis(&envelope, self);
   if (worker_halted(self)) {
     return envelope;
   }
-  const envelope_piece *const heaviest = weigh_pieces(&envelope);
+  cover_pieces(&envelope, self);
+  const envelope_piece *const heaviest = add_up_pieces(&envelope);
   const double magnitude = fabs(heaviest->to.convex) + fabs(heaviest->intercept);
   if (isfinite(magnitude) && 4 * DBL_EPSILON * magnitude > LARGEST_ROUNDING) {
     worker_halt(self, RUN_UNRESOLVED);

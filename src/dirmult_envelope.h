@@ -3,11 +3,16 @@
  * The axis of omega is cut into pieces. On each, a line c - t omega lies above
  * log g, and with that line in place of log g the alphas are independent. The
  * first piece reaches down to 0, where g is unbounded, and has an envelope of
- * another kind. The last reaches infinity, so no mass is left out. */
+ * another kind. The last reaches infinity, so no mass is left out.
+ *
+ * A proposal that lands in a neighbouring piece is not wasted: on every piece,
+ * the three nearest envelopes add up to at least ENVELOPE_COVER times g. */
 #ifndef PERFECTSAMPLING_DIRMULT_ENVELOPE_H
 #define PERFECTSAMPLING_DIRMULT_ENVELOPE_H
 
 #include "dirmult_tilted.h"
+
+#define ENVELOPE_COVER 2.0
 
 /* A point at which the axis is cut. */
 typedef struct {
@@ -31,8 +36,9 @@ typedef struct {
   double power;           /* g has the factor omega^-power */
   double low_shape;       /* the posterior is like omega^(low_shape - 1) near 0 */
   double least_z, most_z; /* sum(delta + z) */
+  bool is_precise; /* until then, masses are rough and serve only to place cuts */
   int32_t size;
-  envelope_piece *piece; /* number 0 is the lowest; the rest have no order */
+  envelope_piece *piece; /* number 0 is the lowest; in order once built */
   double *cumulative;    /* the probability of each piece and those before */
   double log_mass;
 } dirmult_envelope;
@@ -43,8 +49,18 @@ dirmult_envelope dirmult_envelope_of(dirmult_model *model, worker *self);
 /* One piece, with its line and its mass. */
 envelope_piece envelope_piece_between(dirmult_envelope *envelope, envelope_cut from,
                                       envelope_cut to, worker *self);
+void envelope_weigh_piece(dirmult_envelope *envelope, envelope_piece *piece,
+                          worker *self);
 envelope_cut envelope_cut_at(dirmult_envelope *envelope, double log_omega, double guess,
                              worker *self);
+
+/* Raises piece m as far as the cover needs. The pieces must be in order. */
+void envelope_cover_piece(dirmult_envelope *envelope, int32_t m, worker *self);
+
+/* The envelopes of piece m and its neighbours at omega, over exp(unit): their
+ * sum, and its derivative. The lowest piece, which has no line, is left out. */
+double envelope_sum_near(const dirmult_envelope *envelope, int32_t m, double omega,
+                         double unit, double *slope);
 
 /* Writes the hull of every column that has trials. False if halted. */
 bool envelope_fill_hulls(const dirmult_envelope *envelope, const envelope_piece *piece,

@@ -7,7 +7,7 @@
 #include "arithmetic.h"
 #include "dirmult_envelope.h"
 
-enum { COLUMN_COST = 20, TOTAL_COST = 500, MAX_CENTRING_STEPS = 50 };
+enum { COLUMN_COST = 20, TOTAL_COST = 500, MAX_CENTRING_STEPS = 50, COVER_PARTS = 6 };
 
 /* The most by which a tight piece's envelope exceeds the density, as a log. */
 static const double TIGHT_GAP = 1;
@@ -25,11 +25,17 @@ static double convex_part(dirmult_envelope *envelope, double log_omega, worker *
          rising_sum_at(totals, log_omega, exp(log_omega));
 }
 
+static envelope_cut bare_cut(dirmult_envelope *envelope, double log_omega,
+                             worker *self) {
+  const envelope_cut cut = {exp(log_omega), log_omega,
+                            convex_part(envelope, log_omega, self), 0, 0};
+  return cut;
+}
+
 /* Only efficiency depends on the centring, so it need not be precise. */
 envelope_cut envelope_cut_at(dirmult_envelope *envelope, double log_omega, double guess,
                              worker *self) {
-  envelope_cut cut = {exp(log_omega), log_omega, convex_part(envelope, log_omega, self),
-                      0, 0};
+  envelope_cut cut = bare_cut(envelope, log_omega, self);
   double low = envelope->least_z / cut.omega;
   double high = envelope->most_z / cut.omega;
   double t = clamp(guess, low, high);
@@ -125,13 +131,64 @@ envelope_piece envelope_piece_between(dirmult_envelope *envelope, envelope_cut f
   if (piece.t > line.t && isfinite(to.omega)) {
     piece.intercept += (piece.t - line.t) * (to.omega - from.omega);
   }
-  if (!(piece.t > 0)) {
-    piece.log_mass = INFINITY; /* the last piece starts below the prior's mode */
-    return piece;
-  }
-  piece.log_mass = piece.intercept;
-  for (int32_t j = 0; j < envelope->model->k && worker_charge(self, COLUMN_COST); j++) {
-    piece.log_mass += tilted_log_mass(&envelope->column[j], piece.t, self);
-  }
+  envelope_weigh_piece(envelope, &piece, self);
   return piece;
+}
+
+void envelope_weigh_piece(dirmult_envelope *envelope, envelope_piece *piece,
+                          worker *self) {
+  if (!(piece->t > 0)) {
+    piece->log_mass = INFINITY; /* the last piece starts below the prior's mode */
+    return;
+  }
+  piece->log_mass = piece->intercept;
+  for (int32_t j = 0; j < envelope->model->k && worker_charge(self, COLUMN_COST); j++) {
+    piece->log_mass += (envelope->is_precise ? tilted_log_mass : tilted_rough_log_mass)(
+        &envelope->column[j], piece->t, self);
+  }
+}
+
+double envelope_sum_near(const dirmult_envelope *envelope, int32_t m, double omega,
+                         double unit, double *slope) {
+  double sum = 0;
+  *slope = 0;
+  for (int32_t near = more(m - 1, 1); near <= m + 1 && near < envelope->size; near++) {
+    const envelope_piece *const piece = &envelope->piece[near];
+    const double height = exp(piece->intercept - piece->t * omega - unit);
+    sum += height;
+    *slope -= piece->t * height;
+  }
+  return sum;
+}
+
+/* The log of the sum is convex, so on each part of the piece it is above its
+ * tangent, while log g is below a line. Two lines differ least at an end. */
+static double least_cover(dirmult_envelope *envelope, int32_t m, worker *self) {
+  const envelope_piece *const piece = &envelope->piece[m];
+  const double step = (piece->to.log_omega - piece->from.log_omega) / COVER_PARTS;
+  double least = INFINITY;
+  envelope_cut from = piece->from;
+  for (int32_t part = 1; part <= COVER_PARTS; part++) {
+    const envelope_cut to = part == COVER_PARTS
+                                ? piece->to
+                                : bare_cut(envelope, from.log_omega + step, self);
+    const line_above line = line_of(envelope, &from, &to, self);
+    const double half = (to.omega - from.omega) / 2;
+    double slope = 0;
+    const double sum = envelope_sum_near(envelope, m, from.omega + half,
+                                         line.height - line.t * half, &slope);
+    const double cover = sum * exp(-half * fabs(slope / sum + line.t));
+    least = smaller(least, cover > 1 ? cover : 1); /* its own envelope gives 1 */
+    from = to;
+  }
+  return least;
+}
+
+/* Scaling an envelope by 1 + x adds at least x times g to the sum. */
+void envelope_cover_piece(dirmult_envelope *envelope, int32_t m, worker *self) {
+  envelope_piece *const piece = &envelope->piece[m];
+  const double cover = m > 0 && piece->is_tight ? least_cover(envelope, m, self) : 1;
+  const double lift = log1p(larger(ENVELOPE_COVER - cover, 0));
+  piece->intercept += lift;
+  piece->log_mass += lift;
 }

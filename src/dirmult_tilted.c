@@ -15,7 +15,8 @@ tilted_column tilted_column_of(const dirmult_column *column) {
   return tilted;
 }
 
-static void learn_panel(tilted_column *column, double log_a, worker *self) {
+static ALWAYS_INLINE void learn_panel(tilted_column *column, double log_a,
+                                      worker *self) {
   const int32_t panel = rising_panel_of(log_a);
   if (!rising_sum_has_panel(&column->rising, panel)) {
     worker_charge(self, FIT_COST * (int64_t)column->rising.size);
@@ -69,8 +70,8 @@ tilted_peak tilted_find_peak(tilted_column *column, double t, worker *self) {
 }
 
 /* The log density of log a. */
-static double log_height(tilted_column *column, double t, double log_a, double a,
-                         worker *self) {
+static ALWAYS_INLINE double log_height(tilted_column *column, double t, double log_a,
+                                       double a, worker *self) {
   learn_panel(column, log_a, self);
   return column->shape * log_a + rising_sum_at(&column->rising, log_a, a) - t * a;
 }
@@ -97,6 +98,12 @@ static double sum_side(tilted_column *column, double t, const tilted_peak *peak,
     }
   }
   return sum;
+}
+
+double tilted_rough_log_mass(tilted_column *column, double t, worker *self) {
+  const tilted_peak peak = tilted_find_peak(column, t, self);
+  return log_height(column, t, peak.log_a, peak.a, self) +
+         log(2 * PI_DOUBLE * peak.variance) / 2 + peak.variance / 12;
 }
 
 /* The density is a mixture of gammas of shape delta + z, with mean t a. For a

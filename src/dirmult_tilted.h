@@ -31,7 +31,8 @@ typedef struct {
 
 tilted_peak tilted_find_peak(tilted_column *column, double t, worker *self);
 
-/* The log of the integral over a. */
+/* The log of the integral over a: by Laplace's approximation, and by quadrature. */
+double tilted_rough_log_mass(tilted_column *column, double t, worker *self);
 double tilted_log_mass(tilted_column *column, double t, worker *self);
 
 /* A bound on the log density: flat on [left, right], and tangent beyond. */

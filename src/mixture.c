@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { CLAIM_COST = 2 };
+enum { CLAIM_COST = 2, FEW_BASINS = 24, RECURSION_DEPTH = 32 };
 
 /* Intervals have stalled when they shrink by less than this, as a log. */
 static const double LEAST_SHRINKAGE = 0.03;
@@ -33,9 +33,12 @@ mixture_chain *mixture_chain_of(const mixture_model *model) {
   chain->most_later = SCRATCH_ZEROS(double, r);
   chain->above = envelopes_of(&model->space);
   chain->below = envelopes_of(&model->space);
-  chain->sure = SCRATCH_ZEROS(int32_t, r);
+  chain->sure = SCRATCH_ZEROS(int32_t, (int64_t)RECURSION_DEPTH * r);
   chain->possible = SCRATCH_ZEROS(int32_t, r);
-  chain->undecided = SCRATCH(int32_t, model->space.total);
+  chain->observations = SCRATCH(int32_t, model->space.total);
+  for (int32_t s = 0; s < model->space.total; s++) {
+    chain->observations[s] = s;
+  }
   return chain;
 }
 
@@ -77,22 +80,50 @@ static void move_carried(mixture_chain *chain, worker *self) {
   worker_charge(self, (int64_t)set->space.total * set->space.width);
 }
 
-/* Section 4.2. Only the observations that the box leaves undecided can differ
- * from one basin to the next. */
-static void move_basins(mixture_chain *chain, worker *self) {
-  count_set *const set = &chain->set;
-  const int32_t r = set->space.width;
-  mixture_bound_allocations(chain, false, self);
-  for (int32_t row = 0;
-       row < set->size && worker_charge(self, (chain->undecided_size + INT64_C(8)) * r);
-       row++) {
-    int32_t *const image = count_set_row(set, row);
-    count_set_basin_gammas(set, row, chain->gamma);
-    memcpy(image, chain->sure, (size_t)r * sizeof *image);
-    for (int32_t i = 0; i < chain->undecided_size; i++) {
-      image[allocate(chain, chain->undecided[i])]++;
+static void enclose_gammas(mixture_chain *chain, int32_t begin, int32_t end) {
+  const int32_t r = chain->set.space.width;
+  for (int32_t row = begin; row < end; row++) {
+    count_set_basin_gammas(&chain->set, row, chain->gamma);
+    for (int32_t k = 0; k < r; k++) {
+      const double gamma = chain->gamma[k];
+      chain->least_gamma[k] =
+          row == begin ? gamma : smaller(chain->least_gamma[k], gamma);
+      chain->most_gamma[k] = row == begin ? gamma : larger(chain->most_gamma[k], gamma);
     }
   }
+}
+
+/* Section 4.2, for the basins from `begin` to `end`, which allocate all but the
+ * first `open` observations as counted in `sure`. Neighbours in the list are
+ * alike, so each half of it leaves fewer observations open. */
+static void move_basins(mixture_chain *chain, int32_t begin, int32_t end, int32_t open,
+                        int32_t *sure, worker *self) {
+  count_set *const set = &chain->set;
+  const int32_t r = set->space.width;
+  const size_t bytes = (size_t)r * sizeof *sure;
+  if (end - begin > FEW_BASINS && worker_charge(self, (int64_t)(end - begin) * r)) {
+    const int32_t middle = begin + (end - begin) / 2;
+    int32_t *const surer = memcpy(sure + r, sure, bytes);
+    enclose_gammas(chain, begin, end);
+    const int32_t still_open = mixture_decide(chain, open, surer, false, self);
+    move_basins(chain, begin, middle, still_open, surer, self);
+    move_basins(chain, middle, end, still_open, surer, self);
+    return;
+  }
+  for (int32_t row = begin; row < end && worker_charge(self, (open + INT64_C(8)) * r);
+       row++) {
+    count_set_basin_gammas(set, row, chain->gamma);
+    int32_t *const image = memcpy(count_set_row(set, row), sure, bytes);
+    for (int32_t i = 0; i < open; i++) {
+      image[allocate(chain, chain->observations[i])]++;
+    }
+  }
+}
+
+static void move_exact_set(mixture_chain *chain, worker *self) {
+  count_set *const set = &chain->set;
+  memset(chain->sure, 0, (size_t)set->space.width * sizeof *chain->sure);
+  move_basins(chain, 0, set->size, set->space.total, chain->sure, self);
   count_set_enclose(set);
 }
 
@@ -107,9 +138,7 @@ static double log_volume(const count_set *set) {
 static void move_intervals(mixture_chain *chain, worker *self) {
   count_set *const set = &chain->set;
   const double before = log_volume(set);
-  mixture_bound_allocations(chain, true, self);
-  memcpy(set->low, chain->sure, (size_t)set->space.width * sizeof *set->low);
-  memcpy(set->high, chain->possible, (size_t)set->space.width * sizeof *set->high);
+  mixture_move_intervals(chain, self);
   chain->is_stalled = log_volume(set) > before - LEAST_SHRINKAGE * set->space.width;
 }
 
@@ -153,7 +182,7 @@ static void update(void *workspace, int64_t position, stream_key key, worker *se
   }
   if (count_set_has_bounds(&chain->set)) {
     if (lists_basins(chain, self)) {
-      move_basins(chain, self);
+      move_exact_set(chain, self);
     } else {
       move_intervals(chain, self);
     }

@@ -34,9 +34,9 @@ typedef struct {
   double *claim;
   double *gamma, *least_gamma, *most_gamma, *least_later, *most_later;
   gamma_envelope *above, *below;
-  /* What the interval bounds found: how many observations each component is
-   * sure of, how many it may get, and which observations are undecided. */
-  int32_t *sure, *possible, *undecided, undecided_size;
+  int32_t *observations; /* all of them, the undecided ones first */
+  int32_t *possible;     /* how many of them each component may get */
+  int32_t *sure;         /* and is sure of, for each depth of the recursion */
   double least_log_volume, stalls;
   bool is_stalled;
 } mixture_chain;
@@ -45,7 +45,13 @@ mixture_chain *mixture_chain_of(const mixture_model *model);
 int64_t mixture_record_size(const mixture_chain *chain);
 extern const chain_ops mixture_ops;
 
-/* Section 4.1. With `tightly`, the counts' sum is used as well as their box. */
-void mixture_bound_allocations(mixture_chain *chain, bool tightly, worker *self);
+/* Section 4.1. */
+void mixture_move_intervals(mixture_chain *chain, worker *self);
+
+/* Of the first `size` observations, adds to `sure` those that all gammas from
+ * least_gamma to most_gamma allocate alike. Moves the others to the front and
+ * returns their number. With `tightly`, the sum of the counts is used too. */
+int32_t mixture_decide(mixture_chain *chain, int32_t size, int32_t *sure, bool tightly,
+                       worker *self);
 
 #endif

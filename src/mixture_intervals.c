@@ -2,7 +2,7 @@
 #include "arithmetic.h"
 #include "mixture.h"
 
-#include <stddef.h>
+#include <string.h>
 
 enum { OFFER_COST = 5, GREEDY_COST = 8 };
 
@@ -101,8 +101,9 @@ static verdict judge_tightly(mixture_chain *chain, int32_t k, double claim,
       greedy_sum(chain->above + k + 1, p + k + 1, later, most_spare, 1, self));
 }
 
-static void bound_observation(mixture_chain *chain, int32_t s, bool tightly,
-                              worker *self) {
+/* Returns the component of observation s, or -1 if the bounds leave it open. */
+static inline int32_t bound_observation(mixture_chain *chain, int32_t s, bool tightly,
+                                        worker *self) {
   const int32_t r = chain->set.space.width;
   const double *const p = chain->model->likelihood + (int64_t)s * r;
   const double *const claim = chain->claim + (int64_t)s * r;
@@ -111,7 +112,7 @@ static void bound_observation(mixture_chain *chain, int32_t s, bool tightly,
     chain->most_later[k - 1] = chain->most_later[k] + p[k] * chain->most_gamma[k];
   }
   bool is_decided = true;
-  for (int32_t k = 0; k < r; k++) {
+  for (int32_t k = 0;; k++) {
     verdict takes = k == r - 1 ? ALWAYS
                                : judge(chain, k, claim[k], chain->least_later[k],
                                        chain->most_later[k]);
@@ -119,32 +120,42 @@ static void bound_observation(mixture_chain *chain, int32_t s, bool tightly,
       takes = judge_tightly(chain, k, claim[k], p, self);
     }
     chain->possible[k] += takes != NEVER;
-    is_decided = is_decided && takes != SOMETIMES;
     if (takes == ALWAYS) {
-      chain->sure[k] += is_decided;
-      break;
+      return is_decided ? k : -1;
     }
-  }
-  if (!is_decided) {
-    chain->undecided[chain->undecided_size++] = s;
+    is_decided = is_decided && takes == NEVER;
   }
 }
 
-void mixture_bound_allocations(mixture_chain *chain, bool tightly, worker *self) {
-  const count_set *const set = &chain->set;
-  for (int32_t k = 0; k < set->space.width; k++) {
-    chain->sure[k] = chain->possible[k] = 0;
-    chain->least_gamma[k] = gamma_steps_at(&set->gamma[k], set->low[k]);
-    chain->most_gamma[k] = gamma_steps_at(&set->gamma[k], set->high[k]);
-    if (tightly) {
-      draw_envelope(&chain->above[k], &set->gamma[k], set->low[k], set->high[k], 1);
-      draw_envelope(&chain->below[k], &set->gamma[k], set->low[k], set->high[k], -1);
+int32_t mixture_decide(mixture_chain *chain, int32_t size, int32_t *sure, bool tightly,
+                       worker *self) {
+  const int32_t r = chain->set.space.width;
+  int32_t *const order = chain->observations;
+  int32_t open = 0;
+  memset(chain->possible, 0, (size_t)r * sizeof *chain->possible);
+  for (int32_t i = 0; i < size && worker_charge(self, OFFER_COST * (int64_t)r); i++) {
+    const int32_t s = order[i];
+    const int32_t component = bound_observation(chain, s, tightly, self);
+    if (component >= 0) {
+      sure[component]++;
+    } else {
+      order[i] = order[open];
+      order[open++] = s;
     }
   }
-  chain->undecided_size = 0;
-  for (int32_t s = 0; s < set->space.total &&
-                      worker_charge(self, OFFER_COST * (int64_t)set->space.width);
-       s++) {
-    bound_observation(chain, s, tightly, self);
+  return open;
+}
+
+void mixture_move_intervals(mixture_chain *chain, worker *self) {
+  count_set *const set = &chain->set;
+  for (int32_t k = 0; k < set->space.width; k++) {
+    chain->sure[k] = 0;
+    chain->least_gamma[k] = gamma_steps_at(&set->gamma[k], set->low[k]);
+    chain->most_gamma[k] = gamma_steps_at(&set->gamma[k], set->high[k]);
+    draw_envelope(&chain->above[k], &set->gamma[k], set->low[k], set->high[k], 1);
+    draw_envelope(&chain->below[k], &set->gamma[k], set->low[k], set->high[k], -1);
   }
+  mixture_decide(chain, set->space.total, chain->sure, true, self);
+  memcpy(set->low, chain->sure, (size_t)set->space.width * sizeof *set->low);
+  memcpy(set->high, chain->possible, (size_t)set->space.width * sizeof *set->high);
 }

@@ -2,6 +2,8 @@
 #ifndef PERFECTSAMPLING_POLYNOMIAL_H
 #define PERFECTSAMPLING_POLYNOMIAL_H
 
+#include "compiler.h"
+
 #include <stdint.h>
 
 enum { POLYNOMIAL_TERMS = 16 };
@@ -19,7 +21,7 @@ void polynomial_init(void);
 double polynomial_fit(polynomial *fit, const double *values);
 
 /* Estrin's scheme: a quarter of the latency of Horner's. */
-static inline double polynomial_at(const polynomial *p, double s) {
+static ALWAYS_INLINE double polynomial_at(const polynomial *p, double s) {
   const double *const c = p->term;
   const double s2 = s * s;
   const double s4 = s2 * s2;

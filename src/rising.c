@@ -32,6 +32,17 @@ static inline double log_gamma_rise(double x, double d) {
          (stirling_remainder(x + d) - stirling_remainder(x));
 }
 
+/* The log of the product of a few factors 1 + a / m, from m = first on. */
+static inline double log_factors(double a, double first, int32_t factors) {
+  double above = 1;
+  double below = 1;
+  for (int32_t i = 0; i < factors; i++) {
+    above *= a + (first + i);
+    below *= first + i;
+  }
+  return log(above / below);
+}
+
 /* The value is log Gamma(a + y) - log Gamma(y) - log Gamma(a + 1), symmetric
  * in y and a + 1; the larger of the two is cancelled analytically. */
 static inline double log_rising_given(double a, double y, double log_gamma_a1) {
@@ -41,13 +52,7 @@ static inline double log_rising_given(double a, double y, double log_gamma_a1) {
   if (y >= STIRLING_FROM || a > 1e20) {
     return log_gamma_rise(a + 1, y - 1) - log_gamma(y);
   }
-  double product = 1;
-  double factorial = 1;
-  for (int32_t m = 1; m < (int32_t)y; m++) {
-    product *= a + m;
-    factorial *= m;
-  }
-  return log(product / factorial);
+  return log_factors(a, 1, (int32_t)y - 1);
 }
 
 double log_rising(double a, double y) {
@@ -77,8 +82,19 @@ rising_sum rising_sum_of(const double *sorted, int64_t size) {
 static double sum_at(const rising_sum *sum, double a) {
   const double log_gamma_a1 = log_gamma(a + 1);
   double total = 0;
-  for (int32_t i = 0; i < sum->size; i++) {
-    total += sum->copies[i] * log_rising_given(a, sum->count[i], log_gamma_a1);
+  double count = 1;
+  double value = 0;
+  for (int32_t i = sum->size - 1; i >= 0; i--) {
+    /* A count close above the last is a few factors more. Every so often the
+     * value is worked out afresh, lest rounding build up. */
+    const double gap = sum->count[i] - count;
+    if (gap < STIRLING_FROM && a < 1e20 && i % 16 != 15) {
+      value += log_factors(a, count, (int32_t)gap);
+    } else {
+      value = log_rising_given(a, sum->count[i], log_gamma_a1);
+    }
+    count = sum->count[i];
+    total += sum->copies[i] * value;
   }
   return total;
 }

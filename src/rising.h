@@ -7,6 +7,7 @@
 #define PERFECTSAMPLING_RISING_H
 
 #include "arithmetic.h"
+#include "compiler.h"
 #include "polynomial.h"
 
 #include <math.h>
@@ -66,7 +67,8 @@ static inline bool rising_sum_has_panel(const rising_sum *sum, int32_t panel) {
 /* Makes later evaluations in that panel fast. Main thread only. */
 void rising_sum_interpolate(rising_sum *sum, int32_t panel);
 
-static inline double rising_sum_at(const rising_sum *sum, double log_a, double a) {
+static ALWAYS_INLINE double rising_sum_at(const rising_sum *sum, double log_a,
+                                          double a) {
   const int32_t panel = rising_panel_of(log_a);
   if (!rising_sum_has_panel(sum, panel)) {
     return rising_sum_direct(sum, log_a);

@@ -17,9 +17,9 @@
 enum {
   WORK_BETWEEN_CHECKS = 1000000,
   /* Quick draws are claimed in batches, so that threads seldom meet at the
-   * counter or write to the same cache lines of the output. */
-  WORK_PER_BATCH = 500000,
-  LARGEST_BATCH = 1024
+   * counter or write to the same pages of the output. */
+  WORK_PER_BATCH = 4000000,
+  LARGEST_BATCH = 2048
 };
 static const double SECONDS_BETWEEN_POLLS = 0.1;
 
@@ -147,6 +147,10 @@ static void run_thread(run_plan *plan, draw_function draw, void *workspace,
     plan->finished += finished;
     if (self.work - work_before < WORK_PER_BATCH && batch < LARGEST_BATCH) {
       batch *= 2;
+    }
+    /* Near the end they shrink again, so that the threads finish together. */
+    while (batch > 1 && 4 * batch * plan->threads > plan->count - end) {
+      batch /= 2;
     }
   }
   runner_report(plan, &self);

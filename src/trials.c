@@ -14,7 +14,7 @@
 enum { PREFIXES = 65536, TALLY_CAPACITY = INT16_MAX };
 
 /* Nominal nanoseconds. They also place the switch from lanes to jumps. */
-enum { CHUNK_COST = 10, CELL_COST = 2, JUMP_COST = 8, BAND_COST = 20 };
+enum { CHUNK_COST = 10, CELL_COST = 2, JUMP_COST = 16, BAND_COST = 20 };
 
 static const int16_t LANE_NUMBERS[TRIAL_LANES] = {
     0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10, 11, 12, 13, 14, 15,

@@ -25,14 +25,23 @@ KERNEL(part)(trial_source *source, const trial_column *column, int32_t base,
     memcpy(&won[c], &tally->won[c][first_lane], KERNEL_BYTES);
     tied[c] = none;
   }
-  for (int32_t cell = begin; cell < end; cell++) {
+  int32_t cell = begin;
+  for (; cell < end && column->levels[cell] - base >= TRIAL_LANES; cell++) {
     const KERNEL(lanes) prefix = (KERNEL(lanes))XOSHIRO_OUTPUT(word);
     XOSHIRO_ADVANCE(KERNEL(words), word);
-    const KERNEL(lanes) is_used =
-        lane < (int16_t)fewer(column->levels[cell] - base, TRIAL_LANES);
     UNROLL
     for (int32_t c = 0; c < chains; c++) {
-      won[c] -= (prefix > cut[c]) & is_used; /* true is -1 */
+      won[c] -= prefix > cut[c]; /* true is -1 */
+      tied[c] -= prefix == cut[c];
+    }
+  }
+  for (; cell < end; cell++) {
+    const KERNEL(lanes) prefix = (KERNEL(lanes))XOSHIRO_OUTPUT(word);
+    XOSHIRO_ADVANCE(KERNEL(words), word);
+    const KERNEL(lanes) is_used = lane < (int16_t)(column->levels[cell] - base);
+    UNROLL
+    for (int32_t c = 0; c < chains; c++) {
+      won[c] -= (prefix > cut[c]) & is_used;
       tied[c] -= (prefix == cut[c]) & is_used;
     }
   }

@@ -92,7 +92,6 @@ test_that("every envelope lies above its density, and the pieces cover the axis"
       "from", "to", "intercept", "t", "mass", "top", "left", "right", "left_scale", "right_scale",
       "column_mass"
     )
-    pieces <- pieces[order(pieces$from), ]
     expect_equal(c(pieces$from, Inf), c(0, pieces$to))
 
     # The lowest piece rests on this inequality.
@@ -102,11 +101,15 @@ test_that("every envelope lies above its density, and the pieces cover the axis"
 
     power <- k * prior$delta + nrow(y) - prior$shape
     shape <- prior$delta + sum(y[, 1] > 0)
-    for (m in 1 + sample.int(nrow(pieces) - 1, min(4, nrow(pieces) - 1))) {
+    for (m in unique(1 + c(which.max(pieces$mass[-1]), sample.int(nrow(pieces) - 1, 4, TRUE)))) {
       piece <- pieces[m, ]
       omega <- exp(seq(log(piece$from), log(min(piece$to, 1e4 * piece$from)), length.out = 30))
       log_g <- -prior$rate * omega - power * log(omega) - log_product(omega, rowSums(y))
-      expect_true(all(log_g <= piece$intercept - piece$t * omega + 1e-12 * (1 + abs(log_g) + abs(piece$intercept))))
+      rounding <- 1e-12 * (1 + abs(log_g) + abs(piece$intercept))
+      line <- function(m) pieces$intercept[m] - pieces$t[m] * omega
+      expect_true(all(log_g <= line(m) + rounding))
+      near <- intersect(m + -1:1, 2:nrow(pieces))
+      expect_true(all(log(2) + log_g <= Reduce(log_plus, lapply(near, line)) + rounding))
 
       log_f <- function(a) (shape - 1) * log(a) + log_product(a, y[, 1]) - piece$t * a
       a <- c(piece$right * 10^seq(-6, 1, 0.25), seq(max(piece$left, 1e-300), piece$right, length.out = 30))

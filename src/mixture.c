@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { CLAIM_COST = 2, FEW_BASINS = 24, RECURSION_DEPTH = 32 };
+enum { CLAIM_COST = 2, FEW_BASINS = 12, RECURSION_DEPTH = 32 };
 
 /* Intervals have stalled when they shrink by less than this, as a log. */
 static const double LEAST_SHRINKAGE = 0.03;
@@ -55,29 +55,31 @@ static void draw_claims(mixture_chain *chain, stream_key key, worker *self) {
   }
 }
 
-/* The component of observation s, under the gammas in chain->gamma. */
-static inline int32_t allocate(const mixture_chain *chain, int64_t s) {
+/* Adds the first `size` observations to `counts`, by the gammas in chain->gamma. */
+static void allocate(const mixture_chain *chain, int32_t size, int32_t *restrict counts,
+                     worker *self) {
   const int32_t r = chain->set.space.width;
-  const double *const p = chain->model->likelihood + s * r;
-  const double *const claim = chain->claim + s * r;
-  int32_t component = r - 1;
-  double later = 0;
-  for (int32_t k = r - 2; k >= 0; k--) {
-    later += p[k + 1] * chain->gamma[k + 1];
-    const int32_t takes = claim[k] * chain->gamma[k] > later;
-    component += takes * (k - component); /* a branch here would be unpredictable */
+  const double *const gamma = chain->gamma;
+  for (int32_t i = 0; i < size; i++) {
+    const int64_t at = (int64_t)chain->observations[i] * r;
+    const double *const p = chain->model->likelihood + at;
+    const double *const claim = chain->claim + at;
+    int32_t component = r - 1;
+    double later = 0;
+    for (int32_t k = r - 2; k >= 0; k--) {
+      later += p[k + 1] * gamma[k + 1];
+      component = claim[k] * gamma[k] > later ? k : component;
+    }
+    counts[component]++;
   }
-  return component;
+  worker_charge(self, (size + INT64_C(8)) * r);
 }
 
 static void move_carried(mixture_chain *chain, worker *self) {
   count_set *const set = &chain->set;
   count_set_carried_gammas(set, chain->gamma);
   memset(set->carried, 0, (size_t)set->space.width * sizeof *set->carried);
-  for (int32_t s = 0; s < set->space.total; s++) {
-    set->carried[allocate(chain, s)]++;
-  }
-  worker_charge(self, (int64_t)set->space.total * set->space.width);
+  allocate(chain, set->space.total, set->carried, self);
 }
 
 static void enclose_gammas(mixture_chain *chain, int32_t begin, int32_t end) {
@@ -110,13 +112,9 @@ static void move_basins(mixture_chain *chain, int32_t begin, int32_t end, int32_
     move_basins(chain, middle, end, still_open, surer, self);
     return;
   }
-  for (int32_t row = begin; row < end && worker_charge(self, (open + INT64_C(8)) * r);
-       row++) {
+  for (int32_t row = begin; row < end && !worker_halted(self); row++) {
     count_set_basin_gammas(set, row, chain->gamma);
-    int32_t *const image = memcpy(count_set_row(set, row), sure, bytes);
-    for (int32_t i = 0; i < open; i++) {
-      image[allocate(chain, chain->observations[i])]++;
-    }
+    allocate(chain, open, memcpy(count_set_row(set, row), sure, bytes), self);
   }
 }
 

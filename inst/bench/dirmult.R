@@ -26,37 +26,47 @@ stan_data <- function(y) {
   )
 }
 
-#' Stan's own clock, warm-up included, over its smallest effective sample size: median of 5 chains
+#' Stan's own clock, warm-up included, over its smallest effective sample size
 #' @param model A compiled Stan model.
 #' @param y Matrix of counts.
-stan_seconds_per_draw <- function(model, y) {
-  one_chain <- function(seed) {
-    fit <- suppressWarnings(
-      rstan::sampling(model, stan_data(y), chains = 1, iter = 2000, refresh = 0, seed = seed)
+stan_milliseconds <- function(model, y) {
+  fit <- suppressWarnings(rstan::sampling(model, stan_data(y), chains = 1, refresh = 0))
+  alpha <- as.matrix(fit, "alpha")
+  omega <- rowSums(alpha)
+  sizes <- suppressWarnings(
+    c(apply(cbind(alpha, omega), 2, posterior::ess_bulk), posterior::ess_tail(omega))
+  )
+  1000 * sum(rstan::get_elapsed_time(fit)) / min(sizes)
+}
+
+#' Milliseconds per independent draw. The samplers take turns, so that a busy spell on the machine
+#' slows them all, and each figure is the median of the rounds.
+#' @param y Matrix of counts.
+#' @param model A compiled Stan model.
+#' @param rounds Whole number.
+costs_on <- function(y, model, rounds = 5) {
+  one_round <- function() {
+    c(
+      stan = stan_milliseconds(model, y),
+      joint = seconds_for(function() rdirmult_perfect(1000, y), budget = 0.3),
+      direct = seconds_for(function() rdirmult_direct(1000, y), budget = 0.3)
     )
-    alpha <- as.matrix(fit, "alpha")
-    omega <- rowSums(alpha)
-    sizes <- suppressWarnings(
-      c(apply(cbind(alpha, omega), 2, posterior::ess_bulk), posterior::ess_tail(omega))
-    )
-    sum(rstan::get_elapsed_time(fit)) / min(sizes)
   }
-  stats::median(vapply(1:5, one_chain, 0))
+  costs <- apply(replicate(rounds, one_round()), 1, stats::median)
+  few <- if (ncol(y) > 30) 20 else 100
+  paper <- function() rdirmult_perfect(few, y, update = "componentwise")
+  c(costs, componentwise = 1000 / few * seconds_for(paper, budget = 1))
 }
 
 #' @param name String.
 #' @param y Matrix of counts.
 #' @param model A compiled Stan model.
 compare <- function(name, y, model) {
-  stan <- 1000 * stan_seconds_per_draw(model, y)
-  joint <- seconds_for(function() rdirmult_perfect(1000, y), budget = 12)
-  few <- if (ncol(y) > 30) 50 else 200
-  componentwise <- 1000 / few *
-    seconds_for(function() rdirmult_perfect(few, y, update = "componentwise"))
-  direct <- seconds_for(function() rdirmult_direct(1000, y))
+  costs <- costs_on(y, model)
+  ratios <- costs[["stan"]] / costs[-1]
+  names(ratios) <- paste0(names(ratios), "_ratio")
   data.frame(
-    table = name, stan, joint, componentwise, direct, joint_ratio = stan / joint,
-    componentwise_ratio = stan / componentwise, direct_ratio = stan / direct,
+    table = name, t(costs), t(ratios),
     joint_mb = peak_megabytes(function() rdirmult_perfect(100, y)),
     direct_mb = peak_megabytes(function() rdirmult_direct(1000, y))
   )
@@ -66,13 +76,7 @@ compare <- function(name, y, model) {
 show_growth <- function(model) {
   costs <- function(shape) {
     set.seed(1)
-    y <- simulated_table(shape[1], shape[2], shape[2] * shape[3])
-    c(
-      stan = 1000 * stan_seconds_per_draw(model, y),
-      joint = 5 * seconds_for(function() rdirmult_perfect(200, y)),
-      componentwise = 20 * seconds_for(function() rdirmult_perfect(50, y, update = "componentwise")),
-      direct = seconds_for(function() rdirmult_direct(1000, y))
-    )
+    costs_on(simulated_table(shape[1], shape[2], shape[2] * shape[3]), model, rounds = 3)
   }
   base <- c(rows = 10, categories = 20, counts = 20)
   before <- costs(base)
@@ -87,15 +91,18 @@ show_growth <- function(model) {
 #' @param tables List of matrices.
 show_threads <- function(tables) {
   speed_up <- function(name, sampler, n, y) {
-    seconds <- vapply(1:2, function(threads) {
-      seconds_for(function() sampler(n, y, control = perfect_control(threads, seed = 1)), budget = 8)
-    }, 0)
+    on_threads <- function(threads) {
+      gc()
+      seconds_for(function() sampler(n, y, control = perfect_control(threads, seed = 1)), most = 1)
+    }
+    seconds <- apply(replicate(5, vapply(1:2, on_threads, 0)), 1, stats::median)
     data.frame(run = name, seconds_on_one = seconds[1], speed_up = seconds[1] / seconds[2])
   }
   show_table("Two threads over one", list(
     speed_up("joint, mite", rdirmult_perfect, 5000, tables$mite),
     speed_up("joint, twins", rdirmult_perfect, 200, tables$twins),
-    speed_up("direct, twins", rdirmult_direct, 1e5, tables$twins)
+    speed_up("direct, twins", rdirmult_direct, 2e5, tables$twins),
+    speed_up("direct, table1", rdirmult_direct, 1e7, tables$table1)
   ))
 }
 

@@ -1,0 +1,44 @@
+# Ising models beside coupling from the past in the IsingSampler package, which this needs.
+
+here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
+source(file.path(here, "common.R"))
+
+#' @param name String.
+#' @param graph Matrix of couplings.
+#' @param beta Number.
+#' @param n Whole number: the draws to time, of which the peer gets `few`.
+#' @param few Whole number.
+compare <- function(name, graph, beta, n, few) {
+  dense <- unname(as.matrix(graph))
+  peer <- 1000 / few * seconds_for(function() {
+    IsingSampler::IsingSampler(few, dense, numeric(nrow(dense)), beta,
+      responses = c(-1L, 1L), method = "CFTP"
+    )
+  })
+  ours <- 1000 / n * seconds_for(function() rising_perfect(n, dense, beta = beta))
+  data.frame(model = name, peer, ours, ratio = peer / ours)
+}
+
+show_machine()
+set.seed(1)
+network <- matrix(stats::runif(400, -1, 1) * (stats::runif(400) < 0.3), 20)
+network[lower.tri(network, diag = TRUE)] <- 0
+show_table("Milliseconds a draw at beta = 0.3, and IsingSampler's time over ours", list(
+  compare("20-node signed network", network + t(network), 0.3, 1000, 1000),
+  compare("32 x 32 grid", ising_grid(32), 0.3, 100, 3)
+))
+
+#' @param size,n Whole numbers: the side of the torus, and the draws to time.
+#' @param beta Number.
+#' @param method String.
+cost_of <- function(size, beta, method, n) {
+  graph <- ising_grid(size, torus = TRUE)
+  draw <- function() rising_perfect(n, graph, beta = beta, method = method)
+  data.frame(
+    torus = size, beta, method, ms = 1000 / n * seconds_for(draw), peak_mb = peak_megabytes(draw)
+  )
+}
+show_table("The three methods", list(
+  cost_of(32, 0.3, "cftp", 100), cost_of(32, 0.3, "fill", 100), cost_of(32, 0.3, "cluster", 100),
+  cost_of(128, log(1 + sqrt(2)) / 2, "cluster", 10)
+))

@@ -1,0 +1,54 @@
+# Every C entry point under gctorture(), which shows any object left unprotected.
+
+package <- asNamespace("perfectsampling")
+entry_points <- names(getDLLRegisteredRoutines("perfectsampling")$.Call)
+reached <- character()
+
+# The package's functions, copied so that their `.Call` is this one. Torture is kept to the calls
+# themselves, since R code is far too slow under it.
+tortured <- new.env(parent = package)
+tortured$.Call <- function(routine, ...) {
+  list(...)
+  if (sum(reached == routine$name) < 3) {
+    reached <<- c(reached, routine$name)
+    previous <- gctorture(TRUE)
+    on.exit(gctorture(previous))
+  }
+  .Call(routine, ...)
+}
+for (name in ls(package)) {
+  f <- package[[name]]
+  if (is.function(f) && identical(environment(f), package)) {
+    environment(f) <- tortured
+    assign(name, f, tortured)
+  }
+}
+invisible(compiler::enableJIT(0))
+
+calls <- quote({
+  set.seed(1)
+  y <- rbind(c(5, 10), c(6, 9))
+  likelihood <- cbind(c(1, 0.1, 0.5), c(0.2, 1, 0.6))
+  spec <- dirmult_spec(dirmult_model(y, dirmult_prior()))
+  envelope <- list(spec = spec, call = function(...) .Call(ffi_dirmult_envelope, ..1, ..2))
+  list(
+    rdirmult_perfect(2, y, dirmult_prior(log_density = function(x) -x), 20)$alpha,
+    trace_bounds(y, 2, update = "componentwise", start = c(3, 3), uniforms = TRUE),
+    rdirmult_direct(2, y)[c("alpha", "log_evidence")],
+    rdirmult_gibbs(2, y)$alpha,
+    run_to_end(envelope, perfect_control(), list(count = 0, column = 1))$pieces,
+    rmixweights_perfect(2, likelihood)$weights,
+    rhmm_perfect(2, likelihood, states = TRUE)$states,
+    rising_perfect(2, 1 - diag(2))$spins,
+    rchain_perfect(2, finite_chain(matrix(0.5, 2, 2)), "fill")$states,
+    rchain_perfect(1, monotone_chain(function(x, u) u, 0, 1))$states,
+    ddirmultinom(y, 1:2),
+    .Call(ffi_variates, list(law = "gamma", shape = 2, n = 3, seed = 1)),
+    .Call(ffi_check_interrupt)
+  )
+})
+stopifnot(
+  identical(eval(calls, new.env(parent = tortured)), eval(calls, new.env(parent = package))),
+  setequal(reached, entry_points)
+)
+cat(length(entry_points), "entry points gave the same results under gctorture()\n")

@@ -1,0 +1,74 @@
+# Simulation-based calibration: with parameters from the prior and data from the model, the rank of
+# the truth among exact draws is uniform. Sizes and priors are random too.
+
+draws_each <- 19
+
+# `simulate_case` returns the `truth`, and a matrix of `draws` with a column for each element of it.
+p_of_calibration <- function(cases, simulate_case) {
+  set.seed(1)
+  ranks <- replicate(cases, {
+    case <- simulate_case()
+    below <- colSums(sweep(case$draws, 2, case$truth, `<`))
+    ties <- colSums(sweep(case$draws, 2, case$truth, `==`))
+    1 + below + floor(runif(length(ties)) * (ties + 1))
+  })
+  apply(ranks, 1, p_of_shares, rep(1 / (draws_each + 1), draws_each + 1))
+}
+
+dirmult_case <- function(sampler, largest_total, firmness = 1, rates = c(-0.5, 0.7), lomax = FALSE) {
+  function() {
+    k <- sample(2:6, 1)
+    totals <- ceiling(largest_total^runif(sample(6, 1)))
+    delta <- 10^runif(k, -1, 0.5)
+    shape <- runif(1, 0.3, firmness * (sum(delta) + length(totals)))
+    rate <- 10^runif(1, rates[1], rates[2])
+    prior <- dirmult_prior(delta, shape, rate)
+    omega <- rgamma(1, shape, rate)
+    if (lomax) {
+      prior <- dirmult_prior(delta, log_density = lomax_prior$log_density)
+      omega <- 8 * (runif(1)^(-1 / 5) - 1)
+    }
+    alpha <- omega * proportions(rgamma(k, delta))
+    y <- rdirmultinom(length(totals), totals, alpha)
+    fit <- suppressWarnings(sampler(draws_each, y, prior), classes = "perfectsampling_warning")
+    # The likelihood looks at all the alphas and the data at once.
+    features <- function(alpha) c(sum(alpha), alpha[1], sum(ddirmultinom(y, alpha, log = TRUE)))
+    list(truth = features(alpha), draws = t(apply(unname(fit$alpha), 1, features)))
+  }
+}
+
+test_that("the Dirichlet-multinomial samplers are calibrated", {
+  componentwise <- function(...) rdirmult_perfect(..., update = "componentwise")
+  doubling <- function(...) rdirmult_perfect(..., protocol = "doubling")
+  check <- function(name, cases, ...) expect_reported(name, p_of_calibration(cases, dirmult_case(...)))
+  check("calibration: direct", 10000, rdirmult_direct, 1e6, firmness = 5, rates = c(-3, 1))
+  check("calibration: joint", 5000, rdirmult_perfect, 300)
+  check("calibration: componentwise", 1000, componentwise, 20)
+  check("calibration: doubling", 1000, doubling, 20)
+  check("calibration: log density", 500, rdirmult_perfect, 10, lomax = TRUE)
+})
+
+test_that("the mixture sampler is calibrated", {
+  for (bounds in c("auto", "exact", "interval")) {
+    expect_reported(paste("calibration: mixture,", bounds), p_of_calibration(3000, function() {
+      r <- sample(2:4, 1)
+      prior <- 10^runif(r, -0.5, 0.5)
+      weights <- proportions(rgamma(r, prior))
+      means <- seq_len(r) * runif(1, if (bounds == "interval") 2.5 else 0.7, 4)
+      x <- rnorm(sample(60, 1), sample(means, 60, TRUE, weights))
+      fit <- rmixweights_perfect(draws_each, outer(x, means, dnorm), prior, bounds = bounds)
+      list(truth = weights[1:2], draws = fit$weights[, 1:2])
+    }))
+  }
+})
+
+test_that("the hidden Markov sampler is calibrated", {
+  for (update in c("path", "site")) {
+    expect_reported(paste("calibration: hidden Markov,", update), p_of_calibration(3000, function() {
+      # The density q12 + q21 is an equal mixture of two products of betas.
+      stay <- sample(c(rbeta(1, 1, 2), runif(1)))
+      likelihood <- normal_hmm(sample(60, 1), runif(1, 0.3, if (update == "site") 0.5 else 1.5), stay)
+      list(truth = stay, draws = rhmm_perfect(draws_each, likelihood, update = update)$transition)
+    }))
+  }
+})

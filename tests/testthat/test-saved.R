@@ -1,0 +1,30 @@
+test_that("there is a saved fixture for the present format", {
+  expect_true(file.exists(test_path("fixtures", paste0("format-", format_version, ".rds"))))
+})
+
+for (file in list.files(test_path("fixtures"), "[.]rds$", full.names = TRUE)) {
+  test_that(paste("results saved in", basename(file), "still open whole"), {
+    saved <- readRDS(file)
+    for (name in names(saved$draws)) {
+      fit <- saved$draws[[name]]
+      expect_equal(summary(fit)$mean, saved$means[[name]])
+      expect_output(print(fit), "^5 ")
+      expect_equal(c(nrow(suppressMessages(as.matrix(fit))), nrow(as.data.frame(fit))), c(5, 5))
+      expect_true(draws_a_plot(plot(fit)))
+    }
+    y <- rbind(north = c(oak = 5, ash = 10), south = c(6, 9))
+    expect_length(c(saved$draws$direct, rdirmult_direct(2, y, control = seeded()))$concentration, 7)
+    expect_equal(reweight(saved$draws$perfect, dirmult_prior())$ess, 5)
+    expect_equal(rowSums(simulate(saved$draws$weighted)[[1]]), rowSums(y))
+
+    others <- saved$others
+    for (object in others) expect_output(print(object))
+    expect_true(draws_a_plot(plot(others$tuning)) && draws_a_plot(plot(others$trace)))
+    expect_identical(
+      rdirmult_direct(2, y, others$prior, others$control)$alpha,
+      rdirmult_direct(2, y, dirmult_prior(2, 3, 4), seeded())$alpha
+    )
+    expect_length(rchain_perfect(2, others$finite, "fill")$states, 2)
+    expect_length(rchain_perfect(2, others$monotone)$states, 2)
+  })
+}

@@ -1,12 +1,17 @@
 # lintr on all R code, and a check that every function in R/ documents its arguments.
 
 # Scripts and tests use helpers from other files, which the usage linter cannot see.
-scripts <- list.files(c("tests", "inst", ".ci", "vignettes"), "[.](R|Rmd)$", full.names = TRUE, recursive = TRUE)
+scripts <- list.files(
+  c("tests", "inst", ".ci", "vignettes"), "[.](R|Rmd)$", full.names = TRUE, recursive = TRUE
+)
 sources <- list.files("R", full.names = TRUE)
 style <- list(line_length_linter = lintr::line_length_linter(100))
 lints <- c(
   lapply(sources, lintr::lint, do.call(lintr::linters_with_defaults, style)),
-  lapply(scripts, lintr::lint, do.call(lintr::linters_with_defaults, c(style, list(object_usage_linter = NULL))))
+  lapply(
+    scripts, lintr::lint,
+    do.call(lintr::linters_with_defaults, c(style, list(object_usage_linter = NULL)))
+  )
 )
 for (found in Filter(length, lints)) print(found)
 
@@ -17,10 +22,14 @@ undocumented <- function(block) {
   if (!roxygen2::block_has_tags(block, "noRd") || !is.call(definition)) {
     return(character())
   }
-  given <- lapply(roxygen2::block_get_tags(block, "param"), function(tag) strsplit(tag$val$name, ", *"))
+  given <- lapply(
+    roxygen2::block_get_tags(block, "param"), function(tag) strsplit(tag$val$name, ", *")
+  )
   left_out <- setdiff(names(definition[[2]]), unlist(given))
   sprintf("%s:%d: no @param for `%s`", block$file, block$line, left_out)
 }
-gaps <- unlist(lapply(sources, function(file) lapply(roxygen2::parse_file(file, env = NULL), undocumented)))
+gaps <- unlist(
+  lapply(sources, function(file) lapply(roxygen2::parse_file(file, env = NULL), undocumented))
+)
 writeLines(as.character(gaps))
 quit(status = as.integer(sum(lengths(lints)) + length(gaps) > 0))

@@ -30,11 +30,11 @@ check_chain <- function(chain, trials = 1000, states = list()) {
   check_class(chain, "chain", c("monotone_chain", "bounding_chain", "composite_chain"), makers)
   trials <- check_whole(trials, "trials", max = 1e6)
   if (inherits(chain, "composite_chain")) {
-    first <- check_chain(chain$phi, trials, c(states, if (!is.null(chain$psi$start)) list(chain$psi$start)))
+    states <- c(as.list(states), known_states(chain$phi), known_states(chain$psi))
+    first <- check_chain(chain$phi, trials, states)
     return(if (first$ok) check_chain(chain$psi, trials, states) else first)
   }
-  is_monotone <- inherits(chain, "monotone_chain")
-  states <- c(as.list(states), if (is_monotone) chain$whole else Filter(Negate(is.null), chain["start"]))
+  states <- c(as.list(states), known_states(chain))
   if (length(states) == 0) {
     abort_input("There is no state to begin from. Give the chain a `start`, or give `states`.")
   }
@@ -42,13 +42,19 @@ check_chain <- function(chain, trials = 1000, states = list()) {
   rules <- chain_rules(chain, watch)
   given <- names(chain$functions)
   checks <- list(
-    monotonicity = if (is_monotone && "update" %in% given) find_disorder,
+    monotonicity = if (inherits(chain, "monotone_chain") && "update" %in% given) find_disorder,
     containment = if ("update" %in% given) find_escape,
     imputation = if (all(c("update", "impute") %in% given)) find_bad_imputation,
     upward = if (all(c("reverse", "upward") %in% given)) find_bad_upward
   )
   checks <- Filter(Negate(is.null), checks)
   call_user(run_checks(checks, rules, unname(states), trials, chain), describe_call(watch))
+}
+
+#' @param chain A monotone or bounding chain.
+#' @noRd
+known_states <- function(chain) {
+  if (inherits(chain, "monotone_chain")) chain$whole else Filter(Negate(is.null), chain["start"])
 }
 
 #' @param checks Named list of the functions below.
@@ -107,7 +113,8 @@ find_disorder <- function(rules, source) {
       return(list(message = "This state is not between `bottom` and `top`.", state = x))
     }
     u <- source$u()
-    for (pair in list(list(x, source$state()), list(source$ends[[1]], x), list(x, source$ends[[2]]))) {
+    pairs <- list(list(x, source$state()), list(source$ends[[1]], x), list(x, source$ends[[2]]))
+    for (pair in pairs) {
       after <- lapply(pair, rules$update, u)
       if (rules$leq(pair[[1]], pair[[2]]) && !rules$leq(after[[1]], after[[2]])) {
         return(list(
@@ -132,19 +139,28 @@ find_escape <- function(rules, source) {
     next_set <- rules$bound(set, u)
     next_paths <- lapply(paths, rules$update, u)
     only <- rules$singleton(next_set)
-    is_inside <- function(state) {
-      if (is.null(only)) is.null(rules$contains) || rules$contains(next_set, state) else same_state(only, state)
-    }
-    lost <- which(!vapply(next_paths, is_inside, NA))[1]
+    lost <- which(!vapply(next_paths, may_hold, NA, next_set, rules))[1]
     if (!is.na(lost)) {
       return(list(
         message = "A path is outside the bounds, or apart from paths that are said to have met.",
-        state = paths[[lost]], set = set, u = u, next_state = next_paths[[lost]], next_set = next_set
+        state = paths[[lost]], set = set, u = u, next_state = next_paths[[lost]],
+        next_set = next_set
       ))
     }
     set <- next_set
     paths <- next_paths
   }
+}
+
+#' @param state,set A state, and a set in the chain's own description.
+#' @param rules List from `chain_rules()`.
+#' @noRd
+may_hold <- function(state, set, rules) {
+  only <- rules$singleton(set)
+  if (!is.null(only)) {
+    return(same_state(only, state))
+  }
+  is.null(rules$contains) || rules$contains(set, state)
 }
 
 #' @param rules,source Lists, as for `find_disorder()`.
@@ -160,8 +176,10 @@ find_bad_imputation <- function(rules, source) {
     )
     for (step in Filter(Negate(is.null), steps)) {
       u <- rules$impute(step$from, step$to, source$u())
-      if (!is.numeric(u) || length(u) != rules$uniforms || !close_state(rules$update(step$from, u), step$to)) {
-        return(c(message = "`update` does not repeat this step with the input from `impute`.", step, list(imputed = u)))
+      is_input <- is.numeric(u) && length(u) == rules$uniforms
+      if (!is_input || !close_state(rules$update(step$from, u), step$to)) {
+        message <- "`update` does not repeat this step with the input from `impute`."
+        return(list(message = message, from = step$from, to = step$to, imputed = u))
       }
     }
     imputed[trial, ] <- u[shown]
@@ -203,7 +221,9 @@ print.chain_check <- function(x, ...) {
     print_wrapped(paste0("No counter-example found to: ", toString(x$checked), "."))
   } else {
     print_wrapped(paste0("Broken ", x$problem, ". ", x$message))
-    writeLines(paste0("  ", names(x$counterexample), ": ", vapply(x$counterexample, describe_state, "")))
+    writeLines(
+      paste0("  ", names(x$counterexample), ": ", vapply(x$counterexample, describe_state, ""))
+    )
   }
   invisible(x)
 }

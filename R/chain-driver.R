@@ -50,7 +50,11 @@ chain_driver <- function(spec, kept, check_generator) {
       closing_u <<- u[closing]
       u <- u[seq_len(rules$uniforms)]
     }
-    if (is_carrying) kept$state <- rules$update(kept$state, u) else kept$set <- rules$bound(kept$set, u)
+    if (is_carrying) {
+      kept$state <- rules$update(kept$state, u)
+    } else {
+      kept$set <- rules$bound(kept$set, u)
+    }
   }
   emit <- function(row, unused, u) {
     close_block()
@@ -60,7 +64,8 @@ chain_driver <- function(spec, kept, check_generator) {
   }
   c(
     list(
-      kept = kept, uniforms = max(closing, psi$uniforms), tour_uniforms = psi$uniforms * (spec$tour - 1),
+      kept = kept, uniforms = max(closing, psi$uniforms),
+      tour_uniforms = psi$uniforms * (spec$tour - 1),
       reset = reset, update = update, emit = emit, coalesced = function(...) !is.null(only_state()),
       adopt = function(...) kept$state <- only_state()
     ),
@@ -96,7 +101,8 @@ fill_driver <- function(spec, rules, kept) {
     if (!close_state(rules$update(path[[from]], imputed), path[[to]])) {
       abort_input(
         "`reverse` stepped back from ", describe_state(path[[to]]), " to ",
-        describe_state(path[[from]]), ", but `update` does not return with the input from `impute`, ",
+        describe_state(path[[from]]),
+        ", but `update` does not return with the input from `impute`, ",
         describe_state(imputed), ". One of the three is wrong; try `check_chain()`."
       )
     }

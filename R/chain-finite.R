@@ -115,7 +115,8 @@ check_ergodic <- function(cells) {
   outwards <- distances_from_first(cells$row, cells$column, cells$size)
   inwards <- distances_from_first(cells$column, cells$row, cells$size)
   if (anyNA(outwards) || anyNA(inwards)) {
-    pair <- if (anyNA(outwards)) c(1, which.max(is.na(outwards))) else c(which.max(is.na(inwards)), 1)
+    cut_off <- which.max(is.na(outwards + inwards))
+    pair <- if (is.na(outwards[cut_off])) c(1, cut_off) else c(cut_off, 1)
     abort_input(
       "`transition` is not irreducible: ", describe_place("state", pair[2], cells$labels),
       " cannot be reached from ", describe_place("state", pair[1], cells$labels),
@@ -160,7 +161,8 @@ time_reversal <- function(chain, start) {
     abort_input("`start` must be one state, not ", describe(start), ".")
   }
   solver <- list(call = call_finite_stationary, spec = chain, advice = "Use `method = \"cftp\"`.")
-  log_mass <- run_to_end(solver, perfect_control(seed = 0, progress = FALSE), list(count = 0))$log_mass
+  control <- perfect_control(seed = 0, progress = FALSE)
+  log_mass <- run_to_end(solver, control, list(count = 0))$log_mass
   from <- kernel_from(chain$forward)
   to <- chain$forward$to + 1L
   chance <- exp(log_mass[from] + log(chain$forward$chance) - log_mass[to])

@@ -110,8 +110,8 @@ generator_guard <- function() {
   function() {
     if (!identical(before, globalenv()$.Random.seed)) {
       abort_input(
-        "One of the chain's functions used R's random number generator. Steps are replayed, so all ",
-        "randomness must come from `u`: raise `uniforms`, and use quantile functions like `qnorm()`."
+        "One of the chain's functions used R's random number generator. Steps are replayed, so ",
+        "all randomness must come from `u`: raise `uniforms`, and use functions like `qnorm()`."
       )
     }
   }

@@ -8,17 +8,18 @@
 #'
 #' * `monotone_chain()`: `update` keeps states in order, so the paths from `bottom` and `top` bound
 #'   all others.
-#' * `bounding_chain()`: `bound` moves a description of a set of states, such that if `x` is in `set`
-#'   then `update(x, u)` is in `bound(set, u)`. Or give a `detection` process instead.
+#' * `bounding_chain()`: `bound` moves a description of a set of states, such that if `x` is in
+#'   `set` then `update(x, u)` is in `bound(set, u)`. Or give a `detection` process instead.
 #' * `detection_process()`: anything computed from the `u` alone that can show that all paths have
 #'   met (Fill et al., 2000, section 5.1).
 #' * `composite_chain()`: Stein and Meng's construction. A block is one update of `psi` and then
-#'   `block_size - 1` of `phi`, and is coalescent if a closing update of `psi` leaves one state. This
-#'   suits a `phi` that shrinks the set quickly but never to a point, and a `psi` that can finish the
-#'   job. Choose the block size with [tune_block_size()].
+#'   `block_size - 1` of `phi`, and is coalescent if a closing update of `psi` leaves one state.
+#'   This suits a `phi` that shrinks the set quickly but never to a point, and a `psi` that can
+#'   finish the job. Choose the block size with [tune_block_size()].
 #'
 #' @section Fill's algorithm:
-#' It needs `reverse`, and either `impute` or `upward`. For a reversible chain `reverse` is `update`.
+#' It needs `reverse`, and either `impute` or `upward`. For a reversible chain `reverse` is
+#' `update`.
 #'
 #' `upward` gives Algorithm 7.2, which needs a stochastically monotone kernel but no monotone rule,
 #' and no `update`. Averaged over the step from `from` to `to`, it must move `upper` by the chain's
@@ -73,7 +74,9 @@ monotone_chain <- function(update, bottom, top, uniforms = 1, leq = function(x, 
   }
   check_function(update, "update", optional = !is.null(upward))
   functions <- list(update = update, leq = leq, reverse = reverse, impute = impute, upward = upward)
-  new_user_chain("monotone", functions, uniforms, detection, start = bottom, whole = list(bottom, top))
+  new_user_chain(
+    "monotone", functions, uniforms, detection, start = bottom, whole = list(bottom, top)
+  )
 }
 
 #' @rdname monotone_chain
@@ -183,8 +186,8 @@ check_fill_ready <- function(chain, fill) {
   }
   if ("upward" %in% given && (fill$algorithm == "extend" || !is.null(fill$start))) {
     abort_input(
-      "With `upward` kernels the path starts at `bottom` and cannot be extended. Leave out `start` ",
-      "and `algorithm`."
+      "With `upward` kernels the path starts at `bottom` and cannot be extended. Leave out ",
+      "`start` and `algorithm`."
     )
   }
 }

@@ -30,13 +30,13 @@
 #'   the most probable state of a finite one.
 #' @param tour Whole number: follow each draw by ordinary steps, to this many states in all. Each of
 #'   them has the stationary law, but only the tours are independent.
-#' @param max_steps Whole number or `Inf`: the most steps for one draw. Under `"fill"`, the draws that
-#'   finish within it are returned, with a warning if some did not. Otherwise passing it is an error.
-#'   `NULL` allows some 15 seconds of work, or 1.5 million calls of a chain written in R.
+#' @param max_steps Whole number or `Inf`: the most steps for one draw. Under `"fill"`, the draws
+#'   that finish within it are returned, with a warning if some did not. Otherwise passing it is an
+#'   error. `NULL` allows some 15 seconds of work, or 1.5 million calls of a chain written in R.
 #' @return A [perfect_draws] object of class `chain_draws`. `$states` holds the draws: state numbers
 #'   for a finite chain, and otherwise a list. `as.matrix()` has a row for each, if they are vectors
-#'   of one length. With `tour` above 1, `$tours` is a matrix (of list type, for chains written in R)
-#'   with a row for each tour.
+#'   of one length. With `tour` above 1, `$tours` is a matrix (of list type, for chains written in
+#'   R) with a row for each tour.
 #' @references Fill, J. A., Machida, M., Murdoch, D. J. and Rosenthal, J. S. (2000). Extension of
 #'   Fill's perfect rejection sampling algorithm to general chains. *Random Structures and
 #'   Algorithms* 17, 290-316.
@@ -50,9 +50,10 @@
 #' rchain_perfect(1000, walk)
 #' rchain_perfect(3, walk, method = "fill", tour = 6)$tours
 #' @export
-rchain_perfect <- function(n, chain, method = c("cftp", "read_once", "fill"), ..., block_size = NULL,
-                           algorithm = c("afresh", "extend"), doubling = TRUE, start = NULL,
-                           tour = 1, max_steps = NULL, control = perfect_control()) {
+rchain_perfect <- function(n, chain, method = c("cftp", "read_once", "fill"), ...,
+                           block_size = NULL, algorithm = c("afresh", "extend"), doubling = TRUE,
+                           start = NULL, tour = 1, max_steps = NULL,
+                           control = perfect_control()) {
   check_no_dots(...)
   check_is_chain(chain)
   method <- check_choice(method, "method", c("cftp", "read_once", "fill"))
@@ -71,7 +72,9 @@ rchain_perfect <- function(n, chain, method = c("cftp", "read_once", "fill"), ..
     pass_limited = is_fill && !is.null(max_steps)
   ))
   sampler <- chain_sampler(chain, tour, if (is_fill) list(start = start, algorithm = algorithm))
-  draw_exactly(n, sampler, control, task, function(raw) new_chain_draws(raw, chain, method, algorithm))
+  draw_exactly(n, sampler, control, task, function(raw) {
+    new_chain_draws(raw, chain, method, algorithm)
+  })
 }
 
 #' @param chain The argument.
@@ -188,8 +191,8 @@ as.data.frame.chain_draws <- function(x, ...) {
 
 #' Fill's bound on the bias of an impatient Propp-Wilson run
 #'
-#' Suppose that you abandon coupling from the past whenever it needs more than `max_steps`, and start
-#' again. If that happens with probability `p`, your draws are within total variation distance
+#' Suppose that you abandon coupling from the past whenever it needs more than `max_steps`, and
+#' start again. If that happens with probability `p`, your draws are within total variation distance
 #' `p / (1 - p)` of the stationary law (Fill, 1998, Proposition 6.2). This function estimates `p`.
 #' [rchain_perfect()] never abandons a draw in that way.
 #'

@@ -77,7 +77,9 @@ check_choice <- function(x, name, choices, default = choices[1]) {
   }
   chosen <- if (is.character(x) && length(x) == 1) pmatch(x, choices) else NA
   if (is.na(chosen)) {
-    abort_input("`", name, "` must be one of ", toString(quoted(choices)), ", not ", describe(x), ".")
+    abort_input(
+      "`", name, "` must be one of ", toString(quoted(choices)), ", not ", describe(x), "."
+    )
   }
   choices[chosen]
 }
@@ -109,11 +111,9 @@ check_function <- function(x, name, optional = FALSE) {
 #' @noRd
 check_no_dots <- function(...) {
   if (...length() > 0) {
-    name <- c(...names(), "")[1]
-    abort_input(
-      if (is.na(name) || !nzchar(name)) "An argument without a name" else paste("Argument", quoted(name)),
-      " is not used. Check its name against the help page."
-    )
+    name <- c(...names(), NA)[1]
+    which <- if (name %in% c(NA, "")) "without a name" else quoted(name)
+    abort_input("An argument ", which, " is not used. Check it against the help page.")
   }
 }
 
@@ -219,7 +219,9 @@ as_numeric_matrix <- function(x, name, keep_sparse = FALSE) {
 square_cells <- function(x, name) {
   x <- as_numeric_matrix(x, name, keep_sparse = TRUE)
   if (nrow(x) != ncol(x) || nrow(x) == 0) {
-    abort_input("`", name, "` must be square and not empty, but it is ", nrow(x), " by ", ncol(x), ".")
+    abort_input(
+      "`", name, "` must be square and not empty, but it is ", nrow(x), " by ", ncol(x), "."
+    )
   }
   if (nrow(x) > 1e7) {
     abort_limit("`", name, "` has ", format_count(nrow(x)), " rows, and the limit is 10 million.")

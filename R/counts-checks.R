@@ -36,7 +36,7 @@ check_count_cells <- function(cells, labels, name = "y") {
       abort_with(
         "`", name, "` has ", describe(count[at]), " in ",
         describe_cell(cells$row[at], cells$column[at], labels),
-        if (sum(is_wrong) > 1) paste0(", the first of ", format_count(sum(is_wrong)), " such cells"),
+        if (sum(is_wrong) > 1) paste(", the first of", count_of(sum(is_wrong), "such cell")),
         ". ", remedy
       )
     }

@@ -53,7 +53,8 @@ describe_dirmult_model <- function(model) {
   data <- model$data
   c(
     paste0(
-      "Data: ", count_of(data$dim[1], "sample"), ", ", count_of(data$dim[2], "category", "categories"),
+      "Data: ", count_of(data$dim[1], "sample"), ", ",
+      count_of(data$dim[2], "category", "categories"),
       ", ", count_of(sum(data$count), "count")
     ),
     paste0("Prior: ", describe_prior(model$prior))
@@ -65,6 +66,10 @@ summary_notes.dirmult_draws <- function(x) {
   c(character(), if (!is.null(x$log_weights)) describe_weights(x), prior_conflict(x))
 }
 
+#' @param fit A `dirmult_draws`.
+#' @noRd
+prior_in_force <- function(fit) if (is.null(fit$log_weights)) fit$model$prior else fit$new_prior
+
 #' A note if the prior moves the concentration far from where the data put it
 #'
 #' Tilting a density by a slope moves its mean by the slope times its variance. When the truth
@@ -72,7 +77,7 @@ summary_notes.dirmult_draws <- function(x) {
 #' @param fit A `dirmult_draws`.
 #' @noRd
 prior_conflict <- function(fit) {
-  prior <- if (is.null(fit$log_weights)) fit$model$prior else fit$new_prior
+  prior <- prior_in_force(fit)
   omega <- fit$concentration
   if (is.function(prior) || length(omega) < 20 || !all(omega > 0 & is.finite(omega))) {
     return(NULL)

@@ -38,7 +38,9 @@ rdirmult_gibbs <- function(n, y, prior = dirmult_prior(), update = c("standard",
   )
   check_memory(n * sampler$bytes)
   run <- begin_run(perfect_control(threads = 1))
-  task <- list(count = 0, iterations = n, start = match_by_name(init, "init", categories, "categories"))
+  task <- list(
+    count = 0, iterations = n, start = match_by_name(init, "init", categories, "categories")
+  )
   raw <- run_task(sampler, run, task)
   check_within_reach(raw, sampler, task)
   stop_early(raw)
@@ -101,7 +103,9 @@ as.matrix.dirmult_mcmc <- function(x, ...) as.matrix.perfect_draws(x, ...)
 as.data.frame.dirmult_mcmc <- function(x, ...) as.data.frame.perfect_draws(x, ...)
 
 #' @exportS3Method posterior::as_draws
-as_draws.dirmult_mcmc <- function(x, ...) as_draws.perfect_draws(x, ...) # nolint: object_name_linter.
+as_draws.dirmult_mcmc <- function(x, ...) { # nolint: object_name_linter.
+  as_draws.perfect_draws(x, ...)
+}
 
 #' @exportS3Method coda::as.mcmc
 as.mcmc.dirmult_mcmc <- function(x, ...) as.mcmc.perfect_draws(x, ...) # nolint: object_name_linter.

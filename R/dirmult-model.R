@@ -85,10 +85,10 @@ check_shape_for_chains <- function(model) {
   largest <- sum(prior$delta) + length(unique(model$data$row))
   if (is.null(prior$log_density) && prior$shape > largest * (1 + 1e-14)) {
     abort_input(
-      "The prior's `shape` is ", prior$shape, ", and this update takes at most sum(delta) plus the ",
-      "number of non-empty rows, here ", largest, ". Under a firmer prior the alphas compete, so ",
-      "the update is not monotone and bounds would not hold. Use `rdirmult_direct()`, which takes ",
-      "any shape, or draw under a weaker prior and call `reweight()`."
+      "The prior's `shape` is ", prior$shape, ", and this update takes at most sum(delta) plus ",
+      "the number of non-empty rows, here ", largest, ". Under a firmer prior the alphas compete, ",
+      "so the update is not monotone and bounds would not hold. Use `rdirmult_direct()`, which ",
+      "takes any shape, or draw under a weaker prior and call `reweight()`."
     )
   }
 }

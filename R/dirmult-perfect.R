@@ -63,7 +63,7 @@ rdirmult_perfect <- function(n, y, prior = dirmult_prior(), block_size = NULL,
   }
   model <- dirmult_model(y, prior)
   sampler <- dirmult_chain_sampler(model, update)
-  task <- c(list(task = protocol, block_size = check_block_size(block_size)), step_limit(max_steps))
+  task <- block_task(protocol, block_size, max_steps)
   method <- paste0("bounding chains (", sampler$spec$update, " update, ", protocol, ")")
   draw_exactly(n, sampler, control, task, function(raw) {
     new_draws(raw, "dirmult_draws", model, method, block_size = raw$block_size)

@@ -26,7 +26,7 @@ plot_concentration <- function(fit, overrides) {
   x <- log(pmin(pmax(fit$concentration, 1e-100), 1e100))
   bandwidth <- if (length(x) > 1) stats::bw.nrd0(x) else 0.1
   posterior <- stats::density(x, bandwidth, weights = weights(fit))
-  prior <- prior_curve(if (is.null(fit$log_weights)) fit$model$prior else fit$new_prior, posterior$x)
+  prior <- prior_curve(prior_in_force(fit), posterior$x)
   plot_with(overrides,
     x = exp(range(posterior$x, prior$x)), y = c(0, 1.2 * max(posterior$y, prior$y)), type = "n",
     log = "x", xlab = "Concentration", ylab = "Density of its log"

@@ -18,7 +18,9 @@ prior_table <- function(prior, counts) {
     }
     values
   }
-  table <- interpolate_adaptively(log_prior, c(seq(-230, -40, 10), seq(-38, 38, 2), seq(40, 230, 10)))
+  table <- interpolate_adaptively(
+    log_prior, c(seq(-230, -40, 10), seq(-38, 38, 2), seq(40, 230, 10))
+  )
   x <- c(table$nodes)
   check_prior_tails(log_prior, max(table$values + x))
   table$dip <- dip_below_majorant(x, c(table$values))

@@ -66,7 +66,11 @@ describe_prior <- function(prior) {
     return("given by a function")
   }
   delta <- signif(prior$delta, 4)
-  delta <- if (all(delta == delta[1])) delta[1] else c(utils::head(delta, 5), "..."[length(delta) > 5])
+  if (all(delta == delta[1])) {
+    delta <- delta[1]
+  } else if (length(delta) > 5) {
+    delta <- c(delta[1:5], "...")
+  }
   shape <- if (is.null(prior$shape)) "sum(delta)" else signif(prior$shape, 6)
   paste0(
     "proportions ~ Dirichlet(", toString(delta), "), concentration ",

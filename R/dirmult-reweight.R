@@ -44,7 +44,9 @@ reweight <- function(fit, prior) {
     log_weights <- log_concentration_prior(prior, fit$concentration) +
       log_dirichlet_kernel(fit, prior$delta - old$delta)
   }
-  fit$log_weights <- check_log_weights(log_weights - log_concentration_prior(old, fit$concentration))
+  fit$log_weights <- check_log_weights(
+    log_weights - log_concentration_prior(old, fit$concentration)
+  )
   fit$ess <- 1 / sum(importance_weights(fit)^2)
   fit$pareto_k <- pareto_k(fit$log_weights)
   fit$new_prior <- prior
@@ -82,9 +84,13 @@ log_dirichlet_kernel <- function(fit, power) {
 #' @noRd
 log_prior_by_function <- function(prior, fit) {
   at_draw <- function(i) {
-    value <- call_user(prior(fit$concentration[i], fit$proportions[i, ]), paste("`prior`, at draw", i))
+    value <- call_user(
+      prior(fit$concentration[i], fit$proportions[i, ]), paste("`prior`, at draw", i)
+    )
     if (!is.numeric(value) || length(value) != 1) {
-      abort_input("`prior` must return one log density, but at draw ", i, " gave ", describe(value), ".")
+      abort_input(
+        "`prior` must return one log density, but at draw ", i, " gave ", describe(value), "."
+      )
     }
     as.double(value)
   }

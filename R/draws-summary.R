@@ -113,10 +113,10 @@ weighted_summary <- function(x, weights, probs) {
   squares <- (x - centre)^2
   sorted <- order(x)
   rank <- findInterval(probs, cumsum(weights[sorted]), left.open = TRUE) + 1
-  freedom <- 1 - sum(weights^2)
+  freedom <- if (sum(weights^2) < 1) 1 - sum(weights^2) else NA
   c(
-    centre, if (freedom > 0) sqrt(sum(weights * squares) / freedom) else NA,
-    x[sorted[pmin(rank, length(x))]], if (freedom > 0) sqrt(sum(weights^2 * squares) / freedom) else NA
+    centre, sqrt(sum(weights * squares) / freedom), x[sorted[pmin(rank, length(x))]],
+    sqrt(sum(weights^2 * squares) / freedom)
   )
 }
 

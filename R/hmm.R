@@ -7,8 +7,8 @@
 #' `update = "site"` is the paper's sampler, which updates one hidden state at a time. Its bounds
 #' stall unless the two densities are well apart. `update = "path"` is this package's: it draws the
 #' whole path by forward filtering and backward sampling, and bounds the chain by the exact sets of
-#' [rmixweights_perfect()]. Its cost grows with the square of the length, which is limited to 20,000.
-#' The site update takes up to a million observations.
+#' [rmixweights_perfect()]. Its cost grows with the square of the length, which is limited to
+#' 20,000. The site update takes up to a million observations.
 #'
 #' @inheritParams rmixweights_perfect
 #' @param likelihood Numeric matrix or data frame with two columns: the density of each observation,
@@ -31,7 +31,9 @@ rhmm_perfect <- function(n, likelihood, log = FALSE, block_size = NULL, update =
                          states = FALSE, control = perfect_control(), max_steps = NULL) {
   update <- check_choice(update, "update", c("path", "site"))
   if (length(dim(likelihood)) == 2 && ncol(likelihood) != 2) {
-    abort_input("`likelihood` has ", ncol(likelihood), " columns. It needs one for each of two states.")
+    abort_input(
+      "`likelihood` has ", ncol(likelihood), " columns. It needs one for each of two states."
+    )
   }
   longest <- if (update == "path") 2e4 else 1e6
   model <- list(
@@ -39,7 +41,7 @@ rhmm_perfect <- function(n, likelihood, log = FALSE, block_size = NULL, update =
     likelihood = scaled_likelihood(likelihood, log, c(longest, 2, 2 * longest))
   )
   sampler <- hmm_sampler(model$likelihood, update, check_flag(states, "states"))
-  task <- c(list(task = "restart", block_size = check_block_size(block_size)), step_limit(max_steps))
+  task <- block_task("restart", block_size, max_steps)
   draw_exactly(n, sampler, control, task, function(raw) {
     method <- paste0("read-once blocks (", update, " update)")
     new_draws(raw, "hmm_draws", model, method, block_size = raw$block_size)

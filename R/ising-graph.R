@@ -19,7 +19,9 @@ ising_grid <- function(rows, cols = rows, torus = FALSE) {
   site <- matrix(seq_len(size), rows, cols)
   edges_down <- function(site) {
     last <- nrow(site)
-    rbind(cbind(c(site[-last, ]), c(site[-1, ])), if (torus && last > 2) cbind(site[1, ], site[last, ]))
+    rbind(
+      cbind(c(site[-last, ]), c(site[-1, ])), if (torus && last > 2) cbind(site[1, ], site[last, ])
+    )
   }
   edges <- rbind(edges_down(site), edges_down(t(site)))
   labels <- grid_labels(rows, cols)
@@ -101,6 +103,7 @@ adjacency_of <- function(cells) {
   edge <- integer(length(cells$row))
   edge[above] <- edge[below[order(cells$row[below], cells$column[below])]] <- seq_along(above) - 1L
   list(
-    first = c(0L, cumsum(tabulate(cells$column, cells$size))), neighbour = cells$row - 1L, edge = edge
+    first = c(0L, cumsum(tabulate(cells$column, cells$size))), neighbour = cells$row - 1L,
+    edge = edge
   )
 }

@@ -25,9 +25,9 @@
 #' @param beta Number: the inverse temperature, at most 1e100 in size.
 #' @param responses Numeric vector: the two values of a site, such as `c(0L, 1L)`.
 #' @param method String: `"cftp"`, `"fill"` or `"cluster"`.
-#' @param max_steps Whole number or `Inf`: the most steps for one draw. Under `"fill"`, the draws that
-#'   finish within it are returned, with a warning if some did not. Otherwise passing it is an error.
-#'   `NULL` allows some 15 seconds of work, or 2,000 sweeps if that is more.
+#' @param max_steps Whole number or `Inf`: the most steps for one draw. Under `"fill"`, the draws
+#'   that finish within it are returned, with a warning if some did not. Otherwise passing it is an
+#'   error. `NULL` allows some 15 seconds of work, or 2,000 sweeps if that is more.
 #' @param x An `ising_draws` object.
 #' @param draw Whole number: the draw to picture, if the graph came from [ising_grid()]. For other
 #'   graphs the plot shows each site's mean.
@@ -108,13 +108,15 @@ ising_sampler <- function(model, method) {
   if (method != "cftp" && any(weight < 0)) {
     at <- which.max(weight < 0)
     abort_input(
-      "Method \"", method, "\" needs couplings that are not negative, but `beta * graph` is negative ",
-      "in ", describe_cell(graph$row[at], graph$column[at]), ". Use `method = \"cftp\"`."
+      "Method ", quoted(method), " needs couplings that are not negative, but `beta * graph` is ",
+      "negative in ", describe_cell(graph$row[at], graph$column[at]), ". ",
+      "Use `method = \"cftp\"`."
     )
   }
   pull <- group_sums(weight, graph$column, graph$size)
   spec <- c(adjacency_of(graph), list(
-    coupling = half^2 * weight, field = half * (model$beta / gain * model$thresholds + centre * pull),
+    coupling = half^2 * weight,
+    field = half * (model$beta / gain * model$thresholds + centre * pull),
     gain = 2 * gain, weight = graph$value, thresholds = model$thresholds, method = method,
     responses = as.double(model$responses), is_whole = is.integer(model$responses),
     labels = graph$labels

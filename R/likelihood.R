@@ -25,7 +25,8 @@ scaled_likelihood <- function(likelihood, log, limits) {
   if (any(wrong)) {
     at <- arrayInd(which.max(wrong), dim(wrong))
     abort_input(
-      "`likelihood` has ", likelihood[at], " in ", describe_cell(at[1], at[2], dimnames(likelihood)),
+      "`likelihood` has ", likelihood[at], " in ",
+      describe_cell(at[1], at[2], dimnames(likelihood)),
       ". Densities must be finite and not negative; if these are logs, use `log = TRUE`. For a ",
       "missing observation, give every column the same value."
     )

@@ -10,8 +10,8 @@
 #' intervals while they shrink, then exact sets.
 #'
 #' @section Limits:
-#' An exact set holds at most 2 million basins, or `2e10 / length(likelihood)` if that is fewer. With
-#' `N` observations and `r` components the whole space has about
+#' An exact set holds at most 2 million basins, or `2e10 / length(likelihood)` if that is fewer.
+#' With `N` observations and `r` components the whole space has about
 #' `(N / 2)^((r - 1) / 2) * r / gamma((r + 1) / 2)`, so five overlapping components can be had with
 #' 1,000 observations, and three with 60,000. Well separated components go much further, up to 200
 #' components, a million observations and 1e7 cells. Beyond reach, the call ends with a
@@ -24,8 +24,8 @@
 #'   Between 1e-8 and 1e8.
 #' @param log Flag: does `likelihood` hold log densities?
 #' @param bounds String: `"auto"`, `"interval"` or `"exact"`.
-#' @return A [perfect_draws] object of class `mixweights_draws`, with `$weights`, a matrix with a row
-#'   for each draw and a column for each component, and `$block_size`.
+#' @return A [perfect_draws] object of class `mixweights_draws`, with `$weights`, a matrix with a
+#'   row for each draw and a column for each component, and `$block_size`.
 #' @references Berthelsen, K. K., Breyer, L. A. and Roberts, G. O. (2010). Perfect posterior
 #'   simulation for mixture and hidden Markov models. *LMS Journal of Computation and Mathematics*
 #'   13, 246-259.
@@ -42,7 +42,7 @@ rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_siz
   bounds <- check_choice(bounds, "bounds", c("auto", "interval", "exact"))
   model <- mixture_model(likelihood, prior, log)
   sampler <- mixture_sampler(model, bounds, gives_up = is.null(max_steps))
-  task <- c(list(task = "restart", block_size = check_block_size(block_size)), step_limit(max_steps))
+  task <- block_task("restart", block_size, max_steps)
   draw_exactly(n, sampler, control, task, function(raw) {
     method <- paste0("read-once blocks (", bounds, " bounds)")
     new_draws(raw, "mixweights_draws", model, method, block_size = raw$block_size)

@@ -39,7 +39,9 @@ plot_intervals <- function(values, weights, overrides, xlab, largest = 20) {
     yaxt = "n", xlab = xlab, ylab = "", main = main, font.main = 1, cex.main = 1
   )
   graphics::abline(h = height, col = "grey92")
-  graphics::mtext(labels, side = 2, at = height, las = 1, line = 0.4, cex = 0.8 * graphics::par("cex"))
+  graphics::mtext(
+    labels, side = 2, at = height, las = 1, line = 0.4, cex = 0.8 * graphics::par("cex")
+  )
   graphics::segments(outer[, "lower"], height, outer[, "upper"], col = colours$main)
   graphics::segments(inner[, "lower"], height, inner[, "upper"], col = colours$main, lwd = 3)
   graphics::points(outer[, "mean"], height, pch = 21, bg = "white", col = colours$main)

@@ -44,7 +44,8 @@ run_pilot <- function(sampler, run, limit, runs_for) {
   if (pilot$status == "complete") {
     pilot <- count_coalescent(sampler, run, pilot)
   }
-  pilot$block_size <- if (pilot$status == "complete") best_block_size(pilot$coalescent) else NA_real_
+  is_complete <- pilot$status == "complete"
+  pilot$block_size <- if (is_complete) best_block_size(pilot$coalescent) else NA_real_
   pilot$seconds_per_draw <- 1.5 * seconds
   pilot
 }

@@ -62,7 +62,7 @@ check_within_reach <- function(raw, sampler, task) {
 #' @noRd
 abort_out_of_reach <- function(sampler, task) {
   limit <- if (is.null(task$max_steps)) {
-    paste0("the default limit on work (some ", format_duration(task$work_limit / 1e9), " a draw)")
+    "the default limit on work"
   } else {
     paste0("`max_steps` = ", format_count(task$max_steps))
   }

@@ -87,6 +87,13 @@ check_block_size <- function(block_size) {
   if (!is.null(block_size)) check_whole(block_size, "block_size", max = 1e9)
 }
 
+#' @param protocol String.
+#' @param block_size,max_steps The user's arguments.
+#' @noRd
+block_task <- function(protocol, block_size, max_steps) {
+  c(list(task = protocol, block_size = check_block_size(block_size)), step_limit(max_steps))
+}
+
 #' Makes `n` draws, or signals why not
 #' @param n The user's number of draws.
 #' @param sampler List from `new_sampler()`.

@@ -8,8 +8,9 @@
 #' exactly the expected number of steps under the restart protocol.
 #'
 #' The samplers do the same when `block_size = NULL`, with 4 to 50 runs according to their cost,
-#' and add a margin of 20% to 6% for the slow runs that so few would miss. Their number does not depend on `n`, so a run that is continued gets the same block size. Pilot
-#' runs have random streams of their own, and any block size gives exact draws.
+#' and add a margin of 20% to 6% for the slow runs that so few would miss. Their number does not
+#' depend on `n`, so a run that is continued gets the same block size. Pilot runs have random
+#' streams of their own, and any block size gives exact draws.
 #'
 #' @inheritParams rdirmult_perfect
 #' @param y Counts, in any form listed in [counts]; or a chain for [rchain_perfect()], in which case

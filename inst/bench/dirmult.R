@@ -8,7 +8,9 @@ source(file.path(here, "tables.R"))
 compile_stan <- function() {
   code <- readLines(file.path(here, "dirmult.stan"))
   if (utils::packageVersion("rstan") >= "2.26") {
-    code <- sub("int group_category[groups]", "array[groups] int group_category", code, fixed = TRUE)
+    code <- sub(
+      "int group_category[groups]", "array[groups] int group_category", code, fixed = TRUE
+    )
   }
   # Debian's BH package leaves Boost where the system has it.
   boost <- if (!dir.exists(system.file("include", "boost", package = "BH"))) "/usr/include"

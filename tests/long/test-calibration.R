@@ -15,7 +15,8 @@ p_of_calibration <- function(cases, simulate_case) {
   apply(ranks, 1, p_of_shares, rep(1 / (draws_each + 1), draws_each + 1))
 }
 
-dirmult_case <- function(sampler, largest_total, firmness = 1, rates = c(-0.5, 0.7), lomax = FALSE) {
+dirmult_case <- function(sampler, largest_total, firmness = 1, rates = c(-0.5, 0.7),
+                         lomax = FALSE) {
   function() {
     k <- sample(2:6, 1)
     totals <- ceiling(largest_total^runif(sample(6, 1)))
@@ -40,7 +41,9 @@ dirmult_case <- function(sampler, largest_total, firmness = 1, rates = c(-0.5, 0
 test_that("the Dirichlet-multinomial samplers are calibrated", {
   componentwise <- function(...) rdirmult_perfect(..., update = "componentwise")
   doubling <- function(...) rdirmult_perfect(..., protocol = "doubling")
-  check <- function(name, cases, ...) expect_reported(name, p_of_calibration(cases, dirmult_case(...)))
+  check <- function(name, cases, ...) {
+    expect_reported(name, p_of_calibration(cases, dirmult_case(...)))
+  }
   check("calibration: direct", 10000, rdirmult_direct, 1e6, firmness = 5, rates = c(-3, 1))
   check("calibration: joint", 5000, rdirmult_perfect, 300)
   check("calibration: componentwise", 1000, componentwise, 20)
@@ -64,10 +67,13 @@ test_that("the mixture sampler is calibrated", {
 
 test_that("the hidden Markov sampler is calibrated", {
   for (update in c("path", "site")) {
-    expect_reported(paste("calibration: hidden Markov,", update), p_of_calibration(3000, function() {
+    name <- paste("calibration: hidden Markov,", update)
+    expect_reported(name, p_of_calibration(3000, function() {
       # The density q12 + q21 is an equal mixture of two products of betas.
       stay <- sample(c(rbeta(1, 1, 2), runif(1)))
-      likelihood <- normal_hmm(sample(60, 1), runif(1, 0.3, if (update == "site") 0.5 else 1.5), stay)
+      likelihood <- normal_hmm(
+        sample(60, 1), runif(1, 0.3, if (update == "site") 0.5 else 1.5), stay
+      )
       list(truth = stay, draws = rhmm_perfect(draws_each, likelihood, update = update)$transition)
     }))
   }

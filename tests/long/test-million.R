@@ -11,10 +11,15 @@ test_that("the Dirichlet-multinomial samplers agree with the oracle", {
   }
   check("million: direct, paper's table", paper_2, dirmult_prior(), rdirmult_direct)
   check("million: direct, wide prior", y, prior, rdirmult_direct)
-  check("million: direct, firm prior", paper_2, dirmult_prior(shape = 50, rate = 2), rdirmult_direct)
+  check(
+    "million: direct, firm prior", paper_2, dirmult_prior(shape = 50, rate = 2), rdirmult_direct
+  )
   check("million: joint, paper's table", paper_2, dirmult_prior(), rdirmult_perfect, 8)
   check("million: joint, wide prior", y, prior, rdirmult_perfect, 2)
-  check("million: joint, long cells", rbind(c(400, 3), c(40, 150)), dirmult_prior(), rdirmult_perfect, 14)
+  check(
+    "million: joint, long cells", rbind(c(400, 3), c(40, 150)), dirmult_prior(), rdirmult_perfect,
+    14
+  )
   small <- rbind(c(3, 1))
   check("million: componentwise", small, dirmult_prior(), rdirmult_perfect, 2, "componentwise")
   check("million: doubling", small, dirmult_prior(), rdirmult_perfect, 2, protocol = "doubling")
@@ -25,7 +30,9 @@ test_that("the count chains agree with their oracles", {
   likelihood <- normal_mixture(20, 0:2)
   truth <- mixture_oracle(likelihood, size = 1000)
   for (bounds in c("auto", "exact", "interval")) {
-    fit <- rmixweights_perfect(million, likelihood, block_size = 4, bounds = bounds, control = seeded())
+    fit <- rmixweights_perfect(
+      million, likelihood, block_size = 4, bounds = bounds, control = seeded()
+    )
     expect_reported(paste("million: mixture,", bounds), p_of_draws(fit$weights[, 1], truth))
   }
   likelihood <- normal_hmm(20, 0.6)
@@ -43,15 +50,25 @@ test_that("the Ising samplers agree with enumeration on 16 sites", {
   law <- ising_oracle(graph, field, 0.3)
   for (method in c("cftp", "fill", "cluster")) {
     fit <- rising_perfect(million, graph, field, 0.3, method = method, control = seeded())
-    expect_reported(paste("million: Ising,", method), p_of_shares(configuration_number(fit$spins), law))
+    expect_reported(
+      paste("million: Ising,", method), p_of_shares(configuration_number(fit$spins), law)
+    )
   }
 })
 
 test_that("finite chains agree with their stationary vector", {
   set.seed(1)
   transition <- random_transition(12)
-  for (settings in list(list("cftp"), list("read_once", block_size = 8), list("fill"), list("fill", algorithm = "extend"))) {
-    fit <- do.call(rchain_perfect, c(list(million, finite_chain(transition), control = seeded()), settings))
-    expect_reported(paste("million: finite,", fit$method), p_of_shares(fit$states, stationary_vector(transition)))
+  cases <- list(
+    list("cftp"), list("read_once", block_size = 8), list("fill"),
+    list("fill", algorithm = "extend")
+  )
+  for (settings in cases) {
+    fit <- do.call(
+      rchain_perfect, c(list(million, finite_chain(transition), control = seeded()), settings)
+    )
+    expect_reported(
+      paste("million: finite,", fit$method), p_of_shares(fit$states, stationary_vector(transition))
+    )
   }
 })

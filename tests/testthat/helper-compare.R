@@ -30,7 +30,9 @@ p_of_shares <- function(cells, shares) {
   pchisq(statistic, length(pool(observed)) - 1, lower.tail = FALSE)
 }
 
-p_of_uniforms <- function(u, bins = 20) p_of_shares(pmin(floor(u * bins) + 1, bins), rep(1 / bins, bins))
+p_of_uniforms <- function(u, bins = 20) {
+  p_of_shares(pmin(floor(u * bins) + 1, bins), rep(1 / bins, bins))
+}
 
 p_of_two_samples <- function(x, y) {
   difference <- function(x, y) {

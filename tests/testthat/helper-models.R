@@ -30,7 +30,8 @@ allocation_oracle <- function(likelihood, prior) {
   centre <- sum(mass * a / total)
   cuts <- centre * c(0.3, 1)
   list(
-    mean = centre, sd = sqrt(sum(mass * a * (a + 1) / (total * (total + 1))) - centre^2), cuts = cuts,
+    mean = centre, sd = sqrt(sum(mass * a * (a + 1) / (total * (total + 1))) - centre^2),
+    cuts = cuts,
     levels = vapply(cuts, function(cut) sum(mass * pbeta(cut, a, total - a)), 0)
   )
 }
@@ -113,7 +114,9 @@ stationary_vector <- function(transition) {
 
 random_transition <- function(size) {
   cycle <- diag(size)[c(2:size, 1), ]
-  proportions(matrix(rexp(size^2)^3 * (runif(size^2) < 0.5), size) + 0.1 * cycle + 0.01 * diag(size), 1)
+  proportions(
+    matrix(rexp(size^2)^3 * (runif(size^2) < 0.5), size) + 0.1 * cycle + 0.01 * diag(size), 1
+  )
 }
 
 three_state_walk <- rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5))

@@ -3,14 +3,20 @@ small_likelihood <- cbind(a = c(1, 0.1, 0.5, 0.02), b = c(0.2, 1, 0.6, 1))
 
 every_sampler <- list(
   perfect = function(n, control) rdirmult_perfect(n, paper_2, control = control),
-  doubling = function(n, control) rdirmult_perfect(n, paper_1, protocol = "doubling", control = control),
+  doubling = function(n, control) {
+    rdirmult_perfect(n, paper_1, protocol = "doubling", control = control)
+  },
   direct = function(n, control) rdirmult_direct(n, paper_2, control = control),
   mixture = function(n, control) rmixweights_perfect(n, small_likelihood, control = control),
   hmm = function(n, control) rhmm_perfect(n, small_likelihood, states = TRUE, control = control),
   site = function(n, control) rhmm_perfect(n, small_likelihood, update = "site", control = control),
   ising = function(n, control) rising_perfect(n, 1 - diag(3), beta = 0.3, control = control),
-  fill = function(n, control) rising_perfect(n, 1 - diag(3), 0.1, 0.3, method = "fill", control = control),
-  cluster = function(n, control) rising_perfect(n, 1 - diag(3), method = "cluster", control = control),
+  fill = function(n, control) {
+    rising_perfect(n, 1 - diag(3), 0.1, 0.3, method = "fill", control = control)
+  },
+  cluster = function(n, control) {
+    rising_perfect(n, 1 - diag(3), method = "cluster", control = control)
+  },
   finite = function(n, control) {
     rchain_perfect(n, finite_chain(three_state_walk), "fill", tour = 2, control = control)
   },

@@ -12,7 +12,10 @@ test_that("every method and rule finds the stationary vector of random matrices"
     transition <- proportions(transition, 1)
     for (rule in c("inverse_cdf", "independent")) {
       for (settings in chain_settings) {
-        fit <- do.call(rchain_perfect, c(list(20000, finite_chain(transition, rule), control = seeded()), settings))
+        fit <- do.call(
+          rchain_perfect,
+          c(list(20000, finite_chain(transition, rule), control = seeded()), settings)
+        )
         expect_exact(p_of_shares(fit$states, stationary_vector(transition)))
       }
     }
@@ -33,7 +36,9 @@ test_that("Algorithm 2.1 accepts as often as Fill et al. work out", {
   for (case in list(list("inverse_cdf", 3 / 4), list("independent", 12 / 64))) {
     chain <- finite_chain(three_state_walk, case[[1]])
     expect_warning(
-      fit <- rchain_perfect(40000, chain, "fill", block_size = 2, max_steps = 2, start = 1, control = seeded()),
+      fit <- rchain_perfect(
+        40000, chain, "fill", block_size = 2, max_steps = 2, start = 1, control = seeded()
+      ),
       "still exact"
     )
     expect_exact(binom.test(length(fit$states), 40000, case[[2]])$p.value)
@@ -87,7 +92,9 @@ test_that("a path stays among the live states", {
 test_that("every state of a tour is stationary, and its steps are the chain's", {
   set.seed(1)
   transition <- random_transition(4)
-  tours <- rchain_perfect(20000, finite_chain(transition), "fill", tour = 3, control = seeded())$tours
+  tours <- rchain_perfect(
+    20000, finite_chain(transition), "fill", tour = 3, control = seeded()
+  )$tours
   pairs <- c(stationary_vector(transition) * transition)
   expect_exact(p_of_shares(tours[, 1] + 4 * (tours[, 2] - 1), pairs))
   expect_exact(p_of_shares(tours[, 2] + 4 * (tours[, 3] - 1), pairs))
@@ -104,14 +111,22 @@ test_that("the reversal is right where stationary probabilities underflow", {
 
 test_that("the default rule coalesces where the inverse-CDF rule cannot", {
   transition <- rbind(c(1, 0, 1, 0), c(0, 1, 0, 1), c(0, 1, 1, 0), c(1, 0, 0, 1)) / 2
-  expect_exact(p_of_shares(rchain_perfect(5000, finite_chain(transition), control = seeded())$states, rep(0.25, 4)))
-  expect_limit_error(rchain_perfect(1, finite_chain(transition, "inverse_cdf"), max_steps = 1e4), "independent")
+  expect_exact(
+    p_of_shares(
+      rchain_perfect(5000, finite_chain(transition), control = seeded())$states, rep(0.25, 4)
+    )
+  )
+  expect_limit_error(
+    rchain_perfect(1, finite_chain(transition, "inverse_cdf"), max_steps = 1e4), "independent"
+  )
 })
 
 test_that("a matrix that is not ergodic is refused, saying why", {
   expect_input_error(finite_chain(rbind(c(0.5, 0.6), 0.5)), "not stochastic: row 1 sums to 1.1")
   expect_input_error(finite_chain(rbind(c(1.5, -0.5), 0.5)), "not stochastic.*-0.5")
-  expect_input_error(finite_chain(rbind(0.5, c(0, 1))), "not irreducible: state 1 cannot be reached from state 2")
+  expect_input_error(
+    finite_chain(rbind(0.5, c(0, 1))), "not irreducible: state 1 cannot be reached from state 2"
+  )
   expect_input_error(finite_chain(diag(3)[c(2, 3, 1), ]), "not aperiodic.*period 3")
   expect_input_error(finite_chain(rbind(c(NA, 1), 0.5)), "NA in row 1")
   expect_input_error(rchain_perfect(1, three_state_walk), "finite_chain")

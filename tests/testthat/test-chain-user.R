@@ -79,7 +79,10 @@ test_that("a composite chain is tuned by Theorem 1, and is exact", {
   tuning <- tune_block_size(beta_binomial, runs = 200, control = seeded())
   expect_equal(tuning$table$p_coalesce[1], 0)
   expect_equal(tuning$block_size, which.min(tuning$table$upper))
-  for (settings in list(list("cftp"), list("read_once"), list("cftp", block_size = 2), list("read_once", block_size = 3))) {
+  cases <- list(
+    list("cftp"), list("read_once"), list("cftp", block_size = 2), list("read_once", block_size = 3)
+  )
+  for (settings in cases) {
     fit <- do.call(rchain_perfect, c(list(2000, beta_binomial, control = seeded()), settings))
     draws <- as.matrix(fit)
     expect_exact(p_of_uniforms(pbeta(draws[, 2], 2, 3)))
@@ -100,7 +103,9 @@ test_that("tours take the chain's own steps", {
 })
 
 test_that("states need not be numbers", {
-  chain <- monotone_chain(function(x, u) list(letter = letters[ceiling(3 * u)]), list("a"), list("c"))
+  chain <- monotone_chain(
+    function(x, u) list(letter = letters[ceiling(3 * u)]), list("a"), list("c")
+  )
   fit <- rchain_perfect(5, chain, control = seeded())
   expect_named(fit$states[[5]], "letter")
   expect_output(print(fit), "5 exact draws")
@@ -133,7 +138,11 @@ test_that("the checker passes sound chains and gives counter-examples to broken 
   report <- check_chain(monotone_chain(flip, 1, 5))
   example <- report$counterexample
   expect_equal(report$problem, "monotonicity")
-  expect_true(example$lower <= example$upper && flip(example$lower, example$u) > flip(example$upper, example$u))
+  expect_true(
+    example$lower <= example$upper && flip(example$lower, example$u) > flip(
+      example$upper, example$u
+    )
+  )
   expect_output(print(report), "Broken monotonicity.*next_upper")
 
   leaky <- bounded_walk

@@ -65,7 +65,9 @@ test_that("values that are not counts are refused, and the cell is named", {
     expect_input_error(draws_from(Matrix::Matrix(replace(clean, 6, value), sparse = TRUE)), place)
   }
   frame <- as.data.frame(clean)
-  expect_input_error(draws_from(transform(frame, ash = c(0, "n/a", 0, 2))), paste("\"n/a\" in", place))
+  expect_input_error(
+    draws_from(transform(frame, ash = c(0, "n/a", 0, 2))), paste("\"n/a\" in", place)
+  )
   expect_input_error(draws_from(transform(frame, oak = c(5, "?", 0, 30))), "\"\\?\" in row 2")
   expect_input_error(draws_from(transform(frame, ash = NA)), "NA in row 1")
   expect_input_error(draws_from(transform(frame, ash = TRUE)), "column 2")

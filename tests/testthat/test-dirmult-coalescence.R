@@ -36,10 +36,11 @@ test_that("a chain between the joint update's bounds is the standard Gibbs sampl
 
 # The distribution function of a density on the log scale, at x.
 log_scale_cdf <- function(log_density, x) {
+  density <- function(t) exp(log_density(pmin(t, 50)) - log_density(x))
   area <- function(side) {
     breaks <- x + side * c(0, 2^(-8:11))
     sum(mapply(function(from, to) {
-      integrate(function(t) exp(log_density(pmin(t, 50)) - log_density(x)), min(from, to), max(from, to),
+      integrate(density, min(from, to), max(from, to),
         rel.tol = 1e-12, abs.tol = 1e-15, stop.on.error = FALSE
       )$value
     }, breaks[-length(breaks)], breaks[-1]))

@@ -1,10 +1,16 @@
 direct_tables <- c(hard_tables, list(
   "a firm prior" = list(y = paper_2, prior = dirmult_prior(shape = 50, rate = 2)),
   "a very firm prior" = list(y = paper_1, prior = dirmult_prior(shape = 400, rate = 100)),
-  "a firm prior far from the data" = list(y = diag(c(30, 20)), prior = dirmult_prior(shape = 90, rate = 0.5)),
-  "identical rows" = list(y = rbind(c(9, 14), c(9, 14), c(9, 14)), prior = dirmult_prior(rate = 1e-4)),
+  "a firm prior far from the data" = list(
+    y = diag(c(30, 20)), prior = dirmult_prior(shape = 90, rate = 0.5)
+  ),
+  "identical rows" = list(
+    y = rbind(c(9, 14), c(9, 14), c(9, 14)), prior = dirmult_prior(rate = 1e-4)
+  ),
   "totals of 1" = list(y = diag(4)[c(1, 1, 2), ], prior = dirmult_prior(shape = 6.99)),
-  "a weak prior on single categories" = list(y = diag(c(50, 20)), prior = dirmult_prior(shape = 0.5)),
+  "a weak prior on single categories" = list(
+    y = diag(c(50, 20)), prior = dirmult_prior(shape = 0.5)
+  ),
   "delta of 0.01" = list(y = cbind(paper_2, 0, 0, c(1, 0)), prior = dirmult_prior(0.01))
 ))
 
@@ -86,7 +92,9 @@ test_that("every envelope lies above its density, and the pieces cover the axis"
     y[1] <- y[1] + 2
     prior <- dirmult_prior(10^runif(1, -2, 1), 10^runif(1, -1, 2.5), 10^runif(1, -4, 1))
     model <- suppressWarnings(dirmult_model(y, prior))
-    sampler <- list(spec = dirmult_spec(model), call = function(...) .Call(ffi_dirmult_envelope, ..1, ..2))
+    sampler <- list(
+      spec = dirmult_spec(model), call = function(...) .Call(ffi_dirmult_envelope, ..1, ..2)
+    )
     pieces <- as.data.frame(t(run_to_end(sampler, seeded(), list(count = 0, column = 1))$pieces))
     names(pieces) <- c(
       "from", "to", "intercept", "t", "mass", "top", "left", "right", "left_scale", "right_scale",
@@ -112,8 +120,13 @@ test_that("every envelope lies above its density, and the pieces cover the axis"
       expect_true(all(log(2) + log_g <= Reduce(log_plus, lapply(near, line)) + rounding))
 
       log_f <- function(a) (shape - 1) * log(a) + log_product(a, y[, 1]) - piece$t * a
-      a <- c(piece$right * 10^seq(-6, 1, 0.25), seq(max(piece$left, 1e-300), piece$right, length.out = 30))
-      hull <- piece$top - pmax(0, (piece$left - a) / piece$left_scale, (a - piece$right) / piece$right_scale)
+      a <- c(
+        piece$right * 10^seq(-6, 1, 0.25),
+        seq(max(piece$left, 1e-300), piece$right, length.out = 30)
+      )
+      hull <- piece$top - pmax(
+        0, (piece$left - a) / piece$left_scale, (a - piece$right) / piece$right_scale
+      )
       expect_true(all(log_f(a) <= hull + 1e-11 * (1 + abs(hull))))
 
       # The quadrature against the exact sum of gamma integrals.

@@ -11,7 +11,10 @@ for (name in names(hard_tables)) {
 
 test_that("draws are exact when most blocks fail", {
   truth <- dirmult_oracle(paper_1)
-  for (case in list(list(n = 40000, block_size = 5), list(n = 4000, block_size = 6, update = "comp"))) {
+  cases <- list(
+    list(n = 40000, block_size = 5), list(n = 4000, block_size = 6, update = "comp")
+  )
+  for (case in cases) {
     fit <- do.call(rdirmult_perfect, c(case, list(y = paper_1, control = seeded())))
     expect_gt(mean(fit$steps) / case$block_size, 3)
     expect_exact(p_of_dirmult(fit, truth))
@@ -50,7 +53,9 @@ test_that("long cells, where the joint update jumps between successes, are exact
 })
 
 test_that("a prior given by its log density is exact under both protocols", {
-  two_peaks <- dirmult_prior(log_density = function(x) log_plus(log(20) - 20 * x, log(0.3) - 0.3 * x))
+  two_peaks <- dirmult_prior(
+    log_density = function(x) log_plus(log(20) - 20 * x, log(0.3) - 0.3 * x)
+  )
   for (prior in list(lomax_prior, two_peaks)) {
     y <- rbind(c(3, 1), c(0, 4))
     truth <- dirmult_oracle(y, prior)
@@ -99,7 +104,9 @@ test_that("the result has its fields and the categories' names", {
 })
 
 test_that("settings that cannot work are explained", {
-  expect_input_error(rdirmult_perfect(1, paper_1, dirmult_prior(shape = 4.1)), "not monotone.*direct")
+  expect_input_error(
+    rdirmult_perfect(1, paper_1, dirmult_prior(shape = 4.1)), "not monotone.*direct"
+  )
   expect_input_error(rdirmult_perfect(1, paper_1, update = "joint", protocol = "doubling"), "fixed")
   expect_input_error(rdirmult_perfect(1, paper_1, lomax_prior, update = "joint"), "gamma prior")
   expect_input_error(rdirmult_perfect(1, paper_1, block_size = 0), "block_size")

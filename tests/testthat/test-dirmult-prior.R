@@ -18,7 +18,9 @@ test_that("a named delta is matched to the columns", {
 
 test_that("a gamma given as a log density gives the gamma's draws", {
   as_density <- dirmult_prior(log_density = function(x) dgamma(x, 3.5, 0.4, log = TRUE))
-  draw <- function(prior) rdirmult_perfect(100, paper_1, prior, 15, "componentwise", control = seeded())
+  draw <- function(prior) {
+    rdirmult_perfect(100, paper_1, prior, 15, "componentwise", control = seeded())
+  }
   expect_equal(draw(as_density)$alpha, draw(dirmult_prior(1, 3.5, 0.4))$alpha, tolerance = 1e-8)
 })
 

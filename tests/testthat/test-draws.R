@@ -8,7 +8,9 @@ for (name in names(every_sampler)) {
     expect_output(print(every_sampler[[name]](0, seeded())), "^0 exact draws")
     expect_equal(c(nrow(values), nrow(as.data.frame(fit)), length(fit$steps)), c(40, 40, 40))
     expect_equal(coef(fit), colMeans(values))
-    expect_equal(unname(confint(fit, 1, 0.5)[1, ]), quantile(values[, 1], c(0.25, 0.75), names = FALSE))
+    expect_equal(
+      unname(confint(fit, 1, 0.5)[1, ]), quantile(values[, 1], c(0.25, 0.75), names = FALSE)
+    )
     expect_true(draws_a_plot(plot(fit)))
 
     for (package in c("posterior", "coda")) skip_if_not_installed(package)
@@ -50,7 +52,9 @@ test_that("weights survive a conversion, or the draws are resampled with notice"
   for (package in c("posterior", "coda")) skip_if_not_installed(package)
   fit <- reweight(rdirmult_direct(20000, paper_1, control = seeded()), dirmult_prior(shape = 3))
   set.seed(1)
-  expect_message(draws <- posterior::as_draws_df(fit), "resampled", class = "perfectsampling_message")
+  expect_message(
+    draws <- posterior::as_draws_df(fit), "resampled", class = "perfectsampling_message"
+  )
   expect_exact(p_of_mean(draws$concentration, sum(weights(fit) * fit$concentration)))
   expect_biased(p_of_mean(draws$concentration, mean(fit$concentration)))
   expect_message(coda::as.mcmc(fit), "resampled")

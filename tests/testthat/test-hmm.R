@@ -19,10 +19,16 @@ test_that("the path update is exact where the states overlap", {
 })
 
 test_that("short series and zeros are exact, and abandoning slow draws is not", {
-  for (likelihood in list(rbind(c(1, 0.2)), rbind(c(1, 0), c(1, 1), c(0, 1), c(0.3, 1)), matrix(1, 5, 2))) {
+  cases <- list(
+    rbind(c(1, 0.2)), rbind(c(1, 0), c(1, 1), c(0, 1), c(0.3, 1)), matrix(1, 5, 2)
+  )
+  for (likelihood in cases) {
     truth <- hmm_oracle(likelihood)
     for (update in c("site", "path")) {
-      fit <- rhmm_perfect(30000, likelihood, block_size = 1 + 2 * (update == "site"), update = update, control = seeded())
+      fit <- rhmm_perfect(
+        30000, likelihood, block_size = 1 + 2 * (update == "site"), update = update,
+        control = seeded()
+      )
       expect_exact(p_of_hmm(fit$transition, truth))
     }
   }
@@ -71,7 +77,8 @@ hmm_image <- function(counts, step, likelihood) {
 test_that("exact sets equal the brute-force image", {
   set.seed(1)
   everything <- as.matrix(expand.grid(0:14, 0:14, 0:14, 0:14))
-  everything <- everything[rowSums(everything) == 14 & abs(everything[, 1] - everything[, 2]) <= 1, ]
+  is_possible <- rowSums(everything) == 14 & abs(everything[, 1] - everything[, 2]) <= 1
+  everything <- everything[is_possible, ]
   for (trial in 1:10) {
     likelihood <- scaled_likelihood(normal_hmm(14, 1.5), FALSE, Inf)
     record <- trace_of(hmm_sampler(likelihood, "path", FALSE), 3, trial, traced_rows = 150)
@@ -106,5 +113,7 @@ test_that("a chain stays within the bounds, and does not disturb them", {
 test_that("limits are stated", {
   expect_input_error(rhmm_perfect(1, matrix(1, 4, 3)), "two states")
   expect_limit_error(rhmm_perfect(1, matrix(1, 20001, 2)), "20,000 rows")
-  expect_limit_error(rhmm_perfect(1, matrix(1, 100, 2), update = "site", max_steps = 1000), "\"path\"")
+  expect_limit_error(
+    rhmm_perfect(1, matrix(1, 100, 2), update = "site", max_steps = 1000), "\"path\""
+  )
 })

@@ -28,8 +28,13 @@ test_that("couplings of mixed sign agree with enumeration", {
 test_that("a large torus has Onsager's energy", {
   # At these temperatures the correlation length is under two sites, so the torus is as good as
   # infinite.
-  for (case in list(list("cftp", 0.3), list("fill", 0.3), list("cluster", 0.3), list("cluster", 0.55))) {
-    fit <- rising_perfect(300, ising_grid(32, torus = TRUE), 0, case[[2]], method = case[[1]], control = seeded())
+  cases <- list(
+    list("cftp", 0.3), list("fill", 0.3), list("cluster", 0.3), list("cluster", 0.55)
+  )
+  for (case in cases) {
+    fit <- rising_perfect(
+      300, ising_grid(32, torus = TRUE), 0, case[[2]], method = case[[1]], control = seeded()
+    )
     expect_exact(p_of_mean(fit$energy / 1024, onsager_energy(case[[2]])))
   }
 })
@@ -37,12 +42,16 @@ test_that("a large torus has Onsager's energy", {
 test_that("Fill's output is independent of its steps, and Propp and Wilson's is not", {
   graph <- ising_grid(2)
   law <- ising_oracle(graph, 0.1, 0.5)
-  draw <- function(method, ...) rising_perfect(40000, graph, 0.1, 0.5, method = method, ..., control = seeded())
+  draw <- function(method, ...) {
+    rising_perfect(40000, graph, 0.1, 0.5, method = method, ..., control = seeded())
+  }
   p_of_independence <- function(fit) {
     chisq.test(pmin(fit$steps, 8), fit$magnetisation)$p.value
   }
   expect_exact(p_of_independence(draw("fill")))
-  expect_warning(cut_short <- draw("fill", max_steps = 3), "still exact", class = "perfectsampling_warning")
+  expect_warning(
+    cut_short <- draw("fill", max_steps = 3), "still exact", class = "perfectsampling_warning"
+  )
   expect_lt(length(cut_short$steps), 30000)
   expect_lte(max(cut_short$steps), 3)
   expect_exact(p_of_shares(configuration_number(cut_short$spins), law))
@@ -64,7 +73,10 @@ test_that("a chain stays within the bounds, and does not disturb them", {
     method <- c("cftp", "cluster")[1 + trial %% 2]
     graph <- random_graph(8, if (method == "cftp") -0.5 else 0, 0.5)
     sampler <- ising_sampler(ising_model(graph, rnorm(8, 0, 0.2), 1, c(-1, 1)), method)
-    with <- array(t(trace_of(sampler, 8, trial, start = sign(rnorm(40)))), c(3, 8 * 8 + (method == "cluster") * 4 * sum(graph != 0)))
+    with <- array(
+      t(trace_of(sampler, 8, trial, start = sign(rnorm(40)))),
+      c(3, 8 * 8 + (method == "cluster") * 4 * sum(graph != 0))
+    )
     without <- array(t(trace_of(sampler, 8, trial)), dim(with))
     expect_true(all(with[1, ] <= with[3, ] & with[3, ] <= with[2, ]))
     expect_identical(with[1:2, ], without[1:2, ])
@@ -72,14 +84,20 @@ test_that("a chain stays within the bounds, and does not disturb them", {
 })
 
 test_that("huge couplings do not overflow", {
-  fit <- rising_perfect(2000, 1e308 * (1 - diag(3)), beta = 1e10, method = "cluster", control = seeded())
+  fit <- rising_perfect(
+    2000, 1e308 * (1 - diag(3)), beta = 1e10, method = "cluster", control = seeded()
+  )
   expect_exact(p_of_shares(configuration_number(fit$spins), c(0.5, rep(0, 6), 0.5)))
 
   # Two sites are pinned by their fields, and the third feels an ordinary one.
   graph <- rbind(c(0, 1e307, 0), c(1e307, 0, 0), 0)
   for (method in ising_methods) {
-    fit <- rising_perfect(5000, graph, c(1e308, 1e308, 0.05), 10, method = method, control = seeded())
-    expect_exact(p_of_shares(configuration_number(fit$spins), c(0, 0, 0, plogis(-1), 0, 0, 0, plogis(1))))
+    fit <- rising_perfect(
+      5000, graph, c(1e308, 1e308, 0.05), 10, method = method, control = seeded()
+    )
+    expect_exact(
+      p_of_shares(configuration_number(fit$spins), c(0, 0, 0, plogis(-1), 0, 0, 0, plogis(1)))
+    )
   }
 })
 
@@ -90,11 +108,15 @@ test_that("dense, sparse and igraph graphs give the same draws", {
   fit <- draw(graph)
   expect_type(fit$spins, "integer")
   expect_equal(fit$magnetisation, rowMeans(fit$spins))
-  expect_equal(fit$energy, -rowSums((fit$spins %*% graph) * fit$spins) / 2 - 0.3 * rowSums(fit$spins))
+  expect_equal(
+    fit$energy, -rowSums((fit$spins %*% graph) * fit$spins) / 2 - 0.3 * rowSums(fit$spins)
+  )
   expect_equal(summary(fit)$variable[1:2], c("magnetisation", "energy"))
   expect_identical(draw(Matrix::Matrix(graph, sparse = TRUE)), fit)
   skip_if_not_installed("igraph")
-  expect_identical(draw(igraph::graph_from_adjacency_matrix(graph, "undirected", weighted = TRUE)), fit)
+  expect_identical(
+    draw(igraph::graph_from_adjacency_matrix(graph, "undirected", weighted = TRUE)), fit
+  )
   expect_identical(draw(igraph::make_lattice(c(3, 4)))$spins, unname(draw(ising_grid(3, 4))$spins))
   expect_input_error(draw(igraph::make_ring(3, directed = TRUE)), "directed")
 })
@@ -125,6 +147,8 @@ test_that("bad models are refused", {
 
 test_that("a model that will not coalesce names the method to try", {
   for (method in c("cftp", "fill")) {
-    expect_limit_error(rising_perfect(2, ising_grid(10), beta = 2, method = method, max_steps = 200), "cluster")
+    expect_limit_error(
+      rising_perfect(2, ising_grid(10), beta = 2, method = method, max_steps = 200), "cluster"
+    )
   }
 })

@@ -29,7 +29,9 @@ test_that("exact sets equal the brute-force image, and intervals contain it", {
   for (trial in 1:12) {
     r <- sample(2:4, 1)
     size <- c(NA, 40, 18, 9)[r]
-    model <- mixture_model(normal_mixture(size, seq_len(r) * runif(1, 0.3, 1.5)), runif(r, 0.2, 3), FALSE)
+    model <- mixture_model(
+      normal_mixture(size, seq_len(r) * runif(1, 0.3, 1.5)), runif(r, 0.2, 3), FALSE
+    )
     everything <- as.matrix(expand.grid(rep(list(0:size), r)))
     everything <- unname(everything[rowSums(everything) == size, ])
     for (bounds in c("exact", "interval")) {
@@ -49,7 +51,9 @@ test_that("a chain stays within the bounds, and does not disturb them", {
   set.seed(1)
   for (trial in 1:30) {
     r <- sample(2:5, 1)
-    model <- mixture_model(normal_mixture(60, seq_len(r) * runif(1, 0.3, 2)), 10^runif(1, -2, 1), FALSE)
+    model <- mixture_model(
+      normal_mixture(60, seq_len(r) * runif(1, 0.3, 2)), 10^runif(1, -2, 1), FALSE
+    )
     sampler <- mixture_sampler(model, sample(c("auto", "interval", "exact"), 1))
     steps <- function(...) apply(trace_of(sampler, 15, trial, ...), 1, count_trace, r, 60)
     with <- steps(start = as.double(rmultinom(1, 60, rexp(r)^3)))
@@ -63,7 +67,9 @@ test_that("all three bounds give exact draws, also when most blocks fail", {
   likelihood <- normal_mixture(30, 0:2)
   truth <- mixture_oracle(likelihood, c(2, 1, 1))
   for (bounds in c("auto", "interval", "exact")) {
-    draw <- function(...) rmixweights_perfect(10000, likelihood, c(2, 1, 1), ..., bounds = bounds, control = seeded())
+    draw <- function(...) {
+      rmixweights_perfect(10000, likelihood, c(2, 1, 1), ..., bounds = bounds, control = seeded())
+    }
     expect_exact(p_of_draws(draw()$weights[, 1], truth))
     hard <- draw(block_size = if (bounds == "exact") 3 else 5)
     expect_gt(mean(hard$steps) / hard$block_size, 2)
@@ -79,7 +85,9 @@ test_that("overlapping components and many observations are exact", {
 })
 
 test_that("small priors and zeros are exact, and abandoning slow draws is not", {
-  likelihood <- rbind(c(1, 0.5, 0, 0), c(0.3, 1, 0.2, 0), c(1, 1, 1, 0), c(0, 0.4, 1, 0.2), c(1, 0.8, 0, 0))
+  likelihood <- rbind(
+    c(1, 0.5, 0, 0), c(0.3, 1, 0.2, 0), c(1, 1, 1, 0), c(0, 0.4, 1, 0.2), c(1, 0.8, 0, 0)
+  )
   for (prior in list(0.1, c(0.5, 1e-4, 2, 1))) {
     truth <- allocation_oracle(likelihood, prior)
     fit <- rmixweights_perfect(30000, likelihood, prior, block_size = 3, control = seeded())
@@ -97,7 +105,9 @@ test_that("log likelihoods that would underflow give the same draws", {
   logs <- rmixweights_perfect(50, log(small_likelihood) - 5000, log = TRUE, control = seeded())
   expect_equal(logs$weights, plain$weights)
   expect_equal(colnames(plain$weights), c("a", "b"))
-  expect_identical(rmixweights_perfect(50, as.data.frame(small_likelihood), control = seeded()), plain)
+  expect_identical(
+    rmixweights_perfect(50, as.data.frame(small_likelihood), control = seeded()), plain
+  )
 })
 
 test_that("bad likelihoods are refused, and the row is named", {

@@ -7,7 +7,9 @@ odd_values <- list(
   list(1, "a"), matrix(0, 0, 0), matrix(0, 0, 2), matrix(1), matrix(1, 2, 2), matrix(NA, 2, 2),
   matrix("1", 2, 2), matrix(list(1), 2, 2), array(1, c(2, 2, 2)), data.frame(),
   data.frame(a = I(list(1, 2)), b = 1:2), data.frame(a = "x", b = 1, c = 2), function(...) NULL,
-  function(...) NA, function(...) "a", quote(stop("evaluated")), emptyenv(), methods::getClass("numeric")
+  function(...) {
+    NA, function(...) "a", quote(stop("evaluated")), emptyenv(), methods::getClass("numeric")
+  }
 )
 
 small_fit <- rdirmult_direct(20, paper_1, control = seeded())
@@ -20,14 +22,17 @@ valid_calls <- list(
   rdirmult_direct = list(n = 2, y = paper_1), rdirmult_gibbs = list(n = 2, y = paper_1),
   tune_block_size = list(y = paper_1, runs = 3, max_steps = 1e4),
   coalescence_times = list(y = paper_1, block_size = 20, runs = 2, max_steps = 100),
-  trace_bounds = list(y = paper_1, block_size = 3), reweight = list(fit = small_fit, prior = dirmult_prior()),
+  trace_bounds = list(y = paper_1, block_size = 3),
+  reweight = list(fit = small_fit, prior = dirmult_prior()),
   sample_proportions = list(fit = small_fit), ddirmultinom = list(x = paper_1, alpha = 1:2),
   rdirmultinom = list(n = 2, size = 3, alpha = 1:2),
   rmixweights_perfect = list(n = 2, likelihood = small_likelihood, max_steps = 1e4),
   rhmm_perfect = list(n = 2, likelihood = small_likelihood, max_steps = 1e4),
   rising_perfect = list(n = 2, graph = 1 - diag(2), max_steps = 1e4), ising_grid = list(rows = 2),
   finite_chain = list(transition = three_state_walk),
-  rchain_perfect = list(n = 2, chain = finite_chain(three_state_walk), method = "fill", max_steps = 1e4),
+  rchain_perfect = list(
+    n = 2, chain = finite_chain(three_state_walk), method = "fill", max_steps = 1e4
+  ),
   impatience_bound = list(chain = finite_chain(three_state_walk), max_steps = 4, runs = 5),
   monotone_chain = c(walk_functions, bottom = 1, top = 5),
   bounding_chain = c(walk_functions, list(
@@ -40,8 +45,10 @@ valid_calls <- list(
 )
 
 valid_methods <- list(
-  summary = list(object = small_fit, level = 0.9), confint = list(object = small_fit, parm = 1, level = 0.9),
-  simulate = list(object = small_fit, nsim = 1, seed = 1), weights = list(object = small_fit, log = FALSE),
+  summary = list(object = small_fit, level = 0.9),
+  confint = list(object = small_fit, parm = 1, level = 0.9),
+  simulate = list(object = small_fit, nsim = 1, seed = 1),
+  weights = list(object = small_fit, log = FALSE),
   plot = list(x = small_fit, which = "proportions"), c = list(x = small_fit, y = NULL)
 )
 
@@ -91,7 +98,9 @@ for (name in names(c(valid_calls, valid_methods))) {
     for (argument in setdiff(varied, "...")) {
       for (i in seq_along(odd_values)) {
         fault <- fault_of(name, replace(valid, argument, odd_values[i]))
-        faults <- c(faults, sprintf("%s = %s: %s", argument, describe_state(odd_values[[i]]), fault))
+        faults <- c(
+          faults, sprintf("%s = %s: %s", argument, describe_state(odd_values[[i]]), fault)
+        )
       }
     }
     expect_equal(faults, character())
@@ -121,7 +130,9 @@ test_that("extreme but legal Dirichlet-multinomial models give valid draws or me
         expect_match(conditionMessage(fit), "max_steps|not monotone")
       } else {
         answered <- answered + 1
-        expect_true(all(is.finite(fit$alpha) & fit$alpha >= 0 & abs(rowSums(fit$proportions) - 1) < 1e-12))
+        expect_true(
+          all(is.finite(fit$alpha) & fit$alpha >= 0 & abs(rowSums(fit$proportions) - 1) < 1e-12)
+        )
       }
     }
   }

@@ -3,7 +3,9 @@ for (name in names(every_sampler)) {
     draw <- every_sampler[[name]]
     whole <- draw(60, seeded(threads = 1))
     expect_identical(draw(60, seeded(threads = 2)), whole)
-    expect_identical(c(draw(25, seeded()), draw(0, seeded(first = 26)), draw(35, seeded(first = 26))), whole)
+    expect_identical(
+      c(draw(25, seeded()), draw(0, seeded(first = 26)), draw(35, seeded(first = 26))), whole
+    )
     expect_false(identical(as.matrix(draw(60, seeded(2))), as.matrix(whole)))
 
     set.seed(3)
@@ -32,7 +34,9 @@ test_that("a time limit during set-up gives no draws, which can still be joined"
   set.seed(1)
   y <- rdirmultinom(300, 1:300 * 10, rexp(40))
   for (sampler in list(rdirmult_perfect, rdirmult_direct)) {
-    error <- expect_error(sampler(3, y, control = seeded(time_limit = 0)), class = "perfectsampling_timeout")
+    error <- expect_error(
+      sampler(3, y, control = seeded(time_limit = 0)), class = "perfectsampling_timeout"
+    )
     expect_output(print(error$draws), "0 exact draws")
     whole <- sampler(3, y, control = seeded())
     expect_identical(c(error$draws, whole), whole)
@@ -67,21 +71,27 @@ test_that("Ctrl-C is honoured inside a long draw, and keeps the finished ones", 
     condition$draws
   }
   for (threads in 1:2) {
-    none <- interrupted(bquote(rdirmult_perfect(2, matrix(2e9, 2, 2), dirmult_prior(rate = 1e-9), 1e6,
-      control = perfect_control(.(threads))
+    none <- interrupted(bquote(rdirmult_perfect(2, matrix(2e9, 2, 2), dirmult_prior(rate = 1e-9),
+      block_size = 1e6, control = perfect_control(.(threads))
     )))
     expect_length(none$steps, 0)
   }
-  some <- interrupted(quote(rdirmult_perfect(1e6, occupationalStatus, control = perfect_control(seed = 1))))
+  some <- interrupted(
+    quote(rdirmult_perfect(1e6, occupationalStatus, control = perfect_control(seed = 1)))
+  )
   expect_gt(length(some$steps), 0)
-  expect_identical(some, rdirmult_perfect(length(some$steps), occupationalStatus, control = seeded()))
+  expect_identical(
+    some, rdirmult_perfect(length(some$steps), occupationalStatus, control = seeded())
+  )
 
   slow <- quote(monotone_chain(function(x, u) {
     Sys.sleep(0.01)
     u
   }, 0, 1))
   some <- interrupted(bquote(rchain_perfect(1e4, .(slow), control = perfect_control(seed = 1))))
-  quick <- rchain_perfect(length(some$steps), monotone_chain(function(x, u) u, 0, 1), control = seeded())
+  quick <- rchain_perfect(
+    length(some$steps), monotone_chain(function(x, u) u, 0, 1), control = seeded()
+  )
   expect_gt(length(some$steps), 0)
   expect_identical(some$states, quick$states)
 })
@@ -105,8 +115,12 @@ test_that("workers of a future plan give the draws of a local run", {
   expect_identical(remote[, 1], as.matrix(rchain_perfect(20, chain, control = seeded()))[, 1])
   expect_false(Sys.getpid() %in% remote[, 2])
 
-  draw <- function(n, ...) suppressMessages(rdirmult_perfect(n, occupationalStatus, control = seeded(...)))
-  error <- expect_error(draw(1e6, distribute = TRUE, time_limit = 1), class = "perfectsampling_timeout")
+  draw <- function(n, ...) {
+    suppressMessages(rdirmult_perfect(n, occupationalStatus, control = seeded(...)))
+  }
+  error <- expect_error(
+    draw(1e6, distribute = TRUE, time_limit = 1), class = "perfectsampling_timeout"
+  )
   expect_identical(error$draws$alpha, draw(length(error$draws$steps))$alpha)
 })
 
@@ -123,7 +137,9 @@ test_that("forked processes can sample after a threaded call", {
 
 test_that("a progress bar gives the time remaining, but not while knitting", {
   skip_if_not_installed("cli")
-  withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE, cli.progress_handlers_only = "cli")
+  withr::local_options(
+    cli.progress_show_after = 0, cli.dynamic = FALSE, cli.progress_handlers_only = "cli"
+  )
   shown <- function() {
     capture.output(type = "message", {
       progress <- new_progress(100, TRUE)

@@ -6,7 +6,11 @@ test_that("uniforms have 53 bits and no serial pattern", {
   u <- variates("uniform")
   expect_exact(p_of_uniforms(u, 1000))
   expect_exact(p_of_uniforms((u * 2^40) %% 1, 256))
-  expect_exact(p_of_shares(floor(10 * u[c(TRUE, FALSE)]) * 10 + floor(10 * u[c(FALSE, TRUE)]) + 1, rep(0.01, 100)))
+  expect_exact(
+    p_of_shares(
+      floor(10 * u[c(TRUE, FALSE)]) * 10 + floor(10 * u[c(FALSE, TRUE)]) + 1, rep(0.01, 100)
+    )
+  )
 })
 
 test_that("the ziggurats are right, far into their tails", {
@@ -14,7 +18,9 @@ test_that("the ziggurats are right, far into their tails", {
   x <- variates("normal", n = 4e6)
   expect_exact(p_of_uniforms(pnorm(x), 1000))
   expect_exact(p_of_shares(findInterval(2 * pnorm(-abs(x)), tails), diff(tails)))
-  expect_exact(p_of_shares(findInterval(exp(-variates("exponential", n = 4e6)), tails), diff(tails)))
+  expect_exact(
+    p_of_shares(findInterval(exp(-variates("exponential", n = 4e6)), tails), diff(tails))
+  )
 })
 
 test_that("gamma variates are right at every size of shape", {

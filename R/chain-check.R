@@ -29,6 +29,9 @@ check_chain <- function(chain, trials = 1000, states = list()) {
   makers <- "monotone_chain(), bounding_chain() or composite_chain()"
   check_class(chain, "chain", c("monotone_chain", "bounding_chain", "composite_chain"), makers)
   trials <- check_whole(trials, "trials", max = 1e6)
+  if (!is.list(states) && !is.atomic(states)) {
+    abort_input("`states` must be a list of states, not ", describe(states), ".")
+  }
   if (inherits(chain, "composite_chain")) {
     states <- c(as.list(states), known_states(chain$phi), known_states(chain$psi))
     first <- check_chain(chain$phi, trials, states)

@@ -3,7 +3,10 @@
 plot.dirmult_draws <- function(x, which = c("concentration", "proportions"), ...) {
   check_drawn(x, "x")
   panels <- c("concentration", "proportions", "predictive")
-  which <- if (length(which) == 0) panels else vapply(which, check_choice, "", "which", panels)
+  if (!is.character(which) || length(which) == 0) {
+    abort_input("`which` must name some of ", toString(quoted(panels)), ".")
+  }
+  which <- vapply(which, check_choice, "", "which", panels)
   if (length(which) > 1) {
     old <- graphics::par(mfrow = c(1, length(which)))
     on.exit(graphics::par(old))

@@ -23,7 +23,8 @@
 #' totals \eqn{n_i} and \eqn{D} = `sum(delta)`, they have them when
 #' \deqn{g(\omega) = \pi_0(\omega) \omega^{1 - D} \prod_i \Gamma(\omega) / \Gamma(\omega + n_i)}
 #' is log-convex, where \eqn{\pi_0} is the prior density of the concentration. Stein and Meng's
-#' Property 1 implies this. A gamma prior qualifies when `shape <= sum(delta) + N`.
+#' Property 1 implies this. A gamma prior qualifies when `shape <= sum(delta) + N`. Below a
+#' `shape` of 0.001 the componentwise update may meet a limit of floating point, and says so.
 #'
 #' A `log_density` is interpolated to 1e-11 between 1e-100 and 1e100, and checked there for a
 #' finite integral and for log-convexity of `g`. It must be finite throughout, so compute it on the

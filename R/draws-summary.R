@@ -92,7 +92,7 @@ summarise_columns <- function(values, weights, level, is_mcmc = FALSE) {
   empty <- c(mean = NA_real_, sd = NA, lower = NA, median = NA, upper = NA, mcse = NA)
   summarise_one <- function(j) {
     x <- if (is.matrix(values)) values[, j] else values
-    if (length(x) == 0) {
+    if (length(x) == 0 || anyNA(x)) {
       return(empty)
     }
     if (!is.null(weights)) {

@@ -14,9 +14,9 @@ last_draws <- function() package_state$last_draws
 finish_run <- function(raw, sampler, run, task, build) {
   check_within_reach(raw, sampler, task)
   settled <- settled_count(raw$steps)
-  # Only Fill's algorithm may pass over a draw that met the limit; its steps are then Inf.
-  kept <- which(is.finite(raw$steps[seq_len(settled)]))
-  if (length(kept) < length(raw$steps)) {
+  if (!is.finite(max(raw$steps, 0))) {
+    # Only Fill's algorithm may pass over a draw that met the limit; its steps are then Inf.
+    kept <- which(is.finite(raw$steps[seq_len(settled)]))
     raw[sampler$fields] <- lapply(raw[sampler$fields], take_draws, kept)
   }
   raw$runs <- cbind(seed = run$seed, first = run$first, count = settled)
@@ -26,7 +26,7 @@ finish_run <- function(raw, sampler, run, task, build) {
     package_state$last_draws <- draws
     stop_early(raw, continuation(run, task$count, settled), draws)
   }
-  report_abandoned(length(kept), settled, sampler, task)
+  report_abandoned(draw_count(draws), settled, sampler, task)
   draws
 }
 

@@ -29,8 +29,8 @@ A named numeric vector: the estimate \code{p_abandoned}, the \code{bound} at tha
 \code{upper}, a 95\% upper confidence limit for the bound. Both are cut off at 1.
 }
 \description{
-Suppose that you abandon coupling from the past whenever it needs more than \code{max_steps}, and start
-again. If that happens with probability \code{p}, your draws are within total variation distance
+Suppose that you abandon coupling from the past whenever it needs more than \code{max_steps}, and
+start again. If that happens with probability \code{p}, your draws are within total variation distance
 \code{p / (1 - p)} of the stationary law (Fill, 1998, Proposition 6.2). This function estimates \code{p}.
 \code{\link[=rchain_perfect]{rchain_perfect()}} never abandons a draw in that way.
 }

@@ -85,19 +85,20 @@ use no other, because steps are replayed. Turn \code{u} into other variates with
 \itemize{
 \item \code{monotone_chain()}: \code{update} keeps states in order, so the paths from \code{bottom} and \code{top} bound
 all others.
-\item \code{bounding_chain()}: \code{bound} moves a description of a set of states, such that if \code{x} is in \code{set}
-then \code{update(x, u)} is in \code{bound(set, u)}. Or give a \code{detection} process instead.
+\item \code{bounding_chain()}: \code{bound} moves a description of a set of states, such that if \code{x} is in
+\code{set} then \code{update(x, u)} is in \code{bound(set, u)}. Or give a \code{detection} process instead.
 \item \code{detection_process()}: anything computed from the \code{u} alone that can show that all paths have
 met (Fill et al., 2000, section 5.1).
 \item \code{composite_chain()}: Stein and Meng's construction. A block is one update of \code{psi} and then
-\code{block_size - 1} of \code{phi}, and is coalescent if a closing update of \code{psi} leaves one state. This
-suits a \code{phi} that shrinks the set quickly but never to a point, and a \code{psi} that can finish the
-job. Choose the block size with \code{\link[=tune_block_size]{tune_block_size()}}.
+\code{block_size - 1} of \code{phi}, and is coalescent if a closing update of \code{psi} leaves one state.
+This suits a \code{phi} that shrinks the set quickly but never to a point, and a \code{psi} that can
+finish the job. Choose the block size with \code{\link[=tune_block_size]{tune_block_size()}}.
 }
 }
 \section{Fill's algorithm}{
 
-It needs \code{reverse}, and either \code{impute} or \code{upward}. For a reversible chain \code{reverse} is \code{update}.
+It needs \code{reverse}, and either \code{impute} or \code{upward}. For a reversible chain \code{reverse} is
+\code{update}.
 
 \code{upward} gives Algorithm 7.2, which needs a stochastically monotone kernel but no monotone rule,
 and no \code{update}. Averaged over the step from \code{from} to \code{to}, it must move \code{upper} by the chain's

@@ -44,17 +44,17 @@ the most probable state of a finite one.}
 \item{tour}{Whole number: follow each draw by ordinary steps, to this many states in all. Each of
 them has the stationary law, but only the tours are independent.}
 
-\item{max_steps}{Whole number or \code{Inf}: the most steps for one draw. Under \code{"fill"}, the draws that
-finish within it are returned, with a warning if some did not. Otherwise passing it is an error.
-\code{NULL} allows some 15 seconds of work, or 1.5 million calls of a chain written in R.}
+\item{max_steps}{Whole number or \code{Inf}: the most steps for one draw. Under \code{"fill"}, the draws
+that finish within it are returned, with a warning if some did not. Otherwise passing it is an
+error. \code{NULL} allows some 15 seconds of work, or 1.5 million calls of a chain written in R.}
 
 \item{control}{A \code{\link[=perfect_control]{perfect_control()}}.}
 }
 \value{
 A \link{perfect_draws} object of class \code{chain_draws}. \verb{$states} holds the draws: state numbers
 for a finite chain, and otherwise a list. \code{as.matrix()} has a row for each, if they are vectors
-of one length. With \code{tour} above 1, \verb{$tours} is a matrix (of list type, for chains written in R)
-with a row for each tour.
+of one length. With \code{tour} above 1, \verb{$tours} is a matrix (of list type, for chains written in
+R) with a row for each tour.
 }
 \description{
 Draws from the stationary distribution of a \code{\link[=finite_chain]{finite_chain()}}, \code{\link[=monotone_chain]{monotone_chain()}},

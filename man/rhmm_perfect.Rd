@@ -50,8 +50,8 @@ and Roberts's prior, proportional to \code{(1 - q11) + (1 - q22)}.
 \code{update = "site"} is the paper's sampler, which updates one hidden state at a time. Its bounds
 stall unless the two densities are well apart. \code{update = "path"} is this package's: it draws the
 whole path by forward filtering and backward sampling, and bounds the chain by the exact sets of
-\code{\link[=rmixweights_perfect]{rmixweights_perfect()}}. Its cost grows with the square of the length, which is limited to 20,000.
-The site update takes up to a million observations.
+\code{\link[=rmixweights_perfect]{rmixweights_perfect()}}. Its cost grows with the square of the length, which is limited to
+20,000. The site update takes up to a million observations.
 }
 \examples{
 eruptions <- faithful$eruptions

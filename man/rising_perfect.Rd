@@ -35,9 +35,9 @@ Matrix package; or an undirected igraph graph, whose edges have their \code{weig
 
 \item{control}{A \code{\link[=perfect_control]{perfect_control()}}.}
 
-\item{max_steps}{Whole number or \code{Inf}: the most steps for one draw. Under \code{"fill"}, the draws that
-finish within it are returned, with a warning if some did not. Otherwise passing it is an error.
-\code{NULL} allows some 15 seconds of work, or 2,000 sweeps if that is more.}
+\item{max_steps}{Whole number or \code{Inf}: the most steps for one draw. Under \code{"fill"}, the draws
+that finish within it are returned, with a warning if some did not. Otherwise passing it is an
+error. \code{NULL} allows some 15 seconds of work, or 2,000 sweeps if that is more.}
 
 \item{x}{An \code{ising_draws} object.}
 

@@ -38,8 +38,8 @@ ends with an error. \code{NULL} allows each draw some 30 seconds of work, or 500
 pilot run if that is more.}
 }
 \value{
-A \link{perfect_draws} object of class \code{mixweights_draws}, with \verb{$weights}, a matrix with a row
-for each draw and a column for each component, and \verb{$block_size}.
+A \link{perfect_draws} object of class \code{mixweights_draws}, with \verb{$weights}, a matrix with a
+row for each draw and a column for each component, and \verb{$block_size}.
 }
 \description{
 Observations come from a mixture of known components, with unknown weights that have a Dirichlet
@@ -54,8 +54,8 @@ intervals while they shrink, then exact sets.
 }
 \section{Limits}{
 
-An exact set holds at most 2 million basins, or \code{2e10 / length(likelihood)} if that is fewer. With
-\code{N} observations and \code{r} components the whole space has about
+An exact set holds at most 2 million basins, or \code{2e10 / length(likelihood)} if that is fewer.
+With \code{N} observations and \code{r} components the whole space has about
 \code{(N / 2)^((r - 1) / 2) * r / gamma((r + 1) / 2)}, so five overlapping components can be had with
 1,000 observations, and three with 60,000. Well separated components go much further, up to 200
 components, a million observations and 1e7 cells. Beyond reach, the call ends with a

@@ -51,9 +51,10 @@ function estimates \code{p} for every \code{M} from pilot runs, and minimises th
 exactly the expected number of steps under the restart protocol.
 }
 \details{
-The samplers do the same when \code{block_size = NULL}, with 4 to 50 runs according to their cost.
-That number does not depend on \code{n}, so a run that is continued gets the same block size. Pilot
-runs have random streams of their own, and any block size gives exact draws.
+The samplers do the same when \code{block_size = NULL}, with 4 to 50 runs according to their cost,
+and add a margin of 20\% to 6\% for the slow runs that so few would miss. Their number does not
+depend on \code{n}, so a run that is continued gets the same block size. Pilot runs have random
+streams of their own, and any block size gives exact draws.
 }
 \examples{
 set.seed(1)

@@ -118,6 +118,9 @@ SEXP ffi_end(ffi_run *run) {
 
 SEXP ffi_add(ffi_run *run, const char *name, SEXP value) {
   SET_VECTOR_ELT(run->result, run->fields, value);
+  if (TYPEOF(value) == REALSXP) {
+    advise_huge_pages(REAL(value), (size_t)Rf_xlength(value) * sizeof(double));
+  }
   SEXP label = PROTECT(Rf_mkChar(name));
   SET_STRING_ELT(Rf_getAttrib(run->result, R_NamesSymbol), run->fields++, label);
   UNPROTECT(1);

@@ -66,7 +66,7 @@ static double mean_height(const inversion_panel *panel) {
 typedef struct {
   double edge, step; /* the step is negative on the way left */
   double top, scale; /* the highest log density seen, and the peak's width */
-  double last;       /* the log density at the edge */
+  double last, next; /* the log density at the edge, and a step further */
 } walk;
 
 /* Interpolates the next panel, and returns its error over the allowed one. */
@@ -86,7 +86,14 @@ static double fit_panel(const tilted_density *target, walk *path,
     density[i] = exp(log_density[i] - top);
   }
   panel->log_unit = top;
-  const double error = polynomial_fit(&panel->density, density);
+  double error = polynomial_fit(&panel->density, density);
+  /* The density may plunge between an end of the panel and the nearest node. */
+  const double outwards = copysign(1, path->step);
+  path->next = point_at(target, path->edge + path->step).log_density;
+  error = larger(
+      error, (fabs(polynomial_at(&panel->density, -outwards) - exp(path->last - top)) +
+              fabs(polynomial_at(&panel->density, outwards) - exp(path->next - top))) /
+                 8);
   const double tilted = target->tilt * panel->centre;
   const double rounding =
       8 * DBL_EPSILON * (fabs(tilted) + fabs(top - tilted) + target->tilt);
@@ -97,9 +104,6 @@ static double fit_panel(const tilted_density *target, walk *path,
     /* A second peak must not slip between the nodes of a wide, low panel. */
     polynomial unused;
     excess = larger(excess, polynomial_fit(&unused, log_density) / (0.01 + rounding));
-  }
-  if (top < path->last - 1) {
-    return INFINITY; /* the density plunged before the first node */
   }
   return excess;
 }
@@ -117,7 +121,7 @@ static int32_t walk_tail(const tilted_density *target, walk *path,
     }
     path->top = larger(path->top, panels[count].log_unit);
     path->edge += path->step;
-    path->last = point_at(target, path->edge).log_density;
+    path->last = path->next;
     path->step *= excess < 1e-4 ? 1.7 : excess < 0.03 ? 1.25 : 1.05;
     count++;
     if (path->last < path->top - TAIL_DROP - target->dip) {
@@ -146,7 +150,7 @@ static void accumulate(inversion_panel *panels, int32_t count, double top) {
 int32_t inversion_tabulate(const tilted_density *target, inversion_panel *panels) {
   double width = 0;
   const point peak = find_peak(target, &width);
-  walk path = {peak.x, -0.8 * width, peak.log_density, width, 0};
+  walk path = {peak.x, -0.8 * width, peak.log_density, width, 0, 0};
   const int32_t on_left = walk_tail(target, &path, panels, 0);
   if (on_left == 0) {
     return 0;

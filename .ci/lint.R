@@ -13,7 +13,15 @@ lints <- c(
     do.call(lintr::linters_with_defaults, c(style, list(object_usage_linter = NULL)))
   )
 )
-for (found in Filter(length, lints)) print(found)
+
+# lintr takes a method for a badly named function unless its generic is in the same file.
+registered <- parseNamespaceFile(basename(getwd()), "..")$S3methods
+is_method_name <- function(lint) {
+  defined <- sub(" <- function.*", "", lint$line)
+  lint$linter == "object_name_linter" && defined %in% paste0(registered[, 1], ".", registered[, 2])
+}
+lints <- Filter(Negate(is_method_name), unlist(lints, recursive = FALSE))
+for (lint in lints) print(lint)
 
 #' The arguments that an internal function's roxygen block leaves out
 #' @param block A `roxy_block`.
@@ -32,4 +40,4 @@ gaps <- unlist(
   lapply(sources, function(file) lapply(roxygen2::parse_file(file, env = NULL), undocumented))
 )
 writeLines(as.character(gaps))
-quit(status = as.integer(sum(lengths(lints)) + length(gaps) > 0))
+quit(status = as.integer(length(lints) + length(gaps) > 0))

@@ -112,14 +112,14 @@ reachable_states <- function(step, states, uniforms, trials) {
 find_disorder <- function(rules, source) {
   for (trial in seq_len(source$trials)) {
     x <- source$state()
-    if (!rules$leq(source$ends[[1]], x) || !rules$leq(x, source$ends[[2]])) {
+    if (!all(rules$leq(source$ends[[1]], x), rules$leq(x, source$ends[[2]]))) {
       return(list(message = "This state is not between `bottom` and `top`.", state = x))
     }
     u <- source$u()
     pairs <- list(list(x, source$state()), list(source$ends[[1]], x), list(x, source$ends[[2]]))
-    for (pair in pairs) {
+    for (pair in Filter(function(pair) rules$leq(pair[[1]], pair[[2]]), pairs)) {
       after <- lapply(pair, rules$update, u)
-      if (rules$leq(pair[[1]], pair[[2]]) && !rules$leq(after[[1]], after[[2]])) {
+      if (!rules$leq(after[[1]], after[[2]])) {
         return(list(
           message = "`update` took two ordered states out of order.", lower = pair[[1]],
           upper = pair[[2]], u = u, next_lower = after[[1]], next_upper = after[[2]]

@@ -26,19 +26,37 @@ chain_rules <- function(chain, watch) {
 watched <- function(f, name, watch) {
   force(f)
   force(watch)
-  is_test <- name %in% c("leq", "contains", "detected")
-  must_answer <- name %in% c("update", "reverse", "impute", "upward")
+  answer <- expected_answer(name)
   function(x, ...) {
     list(x, ...) # Arguments are evaluated first, since they may call other watched functions.
     watch$calling <- list(name = name, input = x)
     value <- f(x, ...)
-    if ((must_answer && is.null(value)) || (is_test && !isTRUE(value) && !isFALSE(value))) {
+    if (!answer$is_valid(value)) {
       abort_input(
-        "Your function ", describe_call(watch), " returned ", describe(value), ". It must return ",
-        if (is_test) "TRUE or FALSE." else "a value in every case."
+        "Your function ", describe_call(watch), " returned ", describe_state(value),
+        ". It must return ", answer$wanted, "."
       )
     }
     value
+  }
+}
+
+#' A test of what one of the user's functions returns, and the same in words
+#' @param name String.
+#' @noRd
+expected_answer <- function(name) {
+  lacks_nan <- function(value) !is.double(value) || !any(is.nan(value))
+  if (name %in% c("leq", "contains", "detected")) {
+    list(is_valid = function(value) isTRUE(value) || isFALSE(value), wanted = "TRUE or FALSE")
+  } else if (name %in% c("update", "reverse", "impute", "upward")) {
+    list(
+      is_valid = function(value) !is.null(value) && lacks_nan(value),
+      wanted = "a value in every case, and never NaN"
+    )
+  } else if (name == "singleton") {
+    list(is_valid = lacks_nan, wanted = "NULL or a state, and never NaN")
+  } else {
+    list(is_valid = function(value) TRUE)
   }
 }
 

@@ -1,7 +1,8 @@
 #' Markov chains from R functions
 #'
-#' Chains on any state space, for [rchain_perfect()]. A state is any R object but `NULL`. Try a new
-#' chain with [check_chain()] first: a mistake in these functions gives biased draws, not an error.
+#' Chains on any state space, for [rchain_perfect()]. A state is any R object but `NULL` or `NaN`.
+#' Try a new chain with [check_chain()] first: a mistake in these functions gives biased draws, not
+#' an error.
 #'
 #' Every function gets its randomness as `u`, a vector of `uniforms` independent uniforms, and must
 #' use no other, because steps are replayed. Turn `u` into other variates with quantile functions.

@@ -103,9 +103,9 @@ as.matrix.dirmult_mcmc <- function(x, ...) as.matrix.perfect_draws(x, ...)
 as.data.frame.dirmult_mcmc <- function(x, ...) as.data.frame.perfect_draws(x, ...)
 
 #' @exportS3Method posterior::as_draws
-as_draws.dirmult_mcmc <- function(x, ...) { # nolint: object_name_linter.
+as_draws.dirmult_mcmc <- function(x, ...) {
   as_draws.perfect_draws(x, ...)
 }
 
 #' @exportS3Method coda::as.mcmc
-as.mcmc.dirmult_mcmc <- function(x, ...) as.mcmc.perfect_draws(x, ...) # nolint: object_name_linter.
+as.mcmc.dirmult_mcmc <- function(x, ...) as.mcmc.perfect_draws(x, ...)

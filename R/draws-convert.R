@@ -16,7 +16,7 @@
 #' fit <- rdirmult_perfect(100, occupationalStatus)
 #' posterior::as_draws_df(fit)
 #' @exportS3Method posterior::as_draws
-as_draws.perfect_draws <- function(x, resample = TRUE, ...) { # nolint: object_name_linter.
+as_draws.perfect_draws <- function(x, resample = TRUE, ...) {
   if (check_flag(resample, "resample") || is.null(x$log_weights)) {
     return(posterior::as_draws_matrix(unweighted_matrix(x)))
   }
@@ -26,7 +26,7 @@ as_draws.perfect_draws <- function(x, resample = TRUE, ...) { # nolint: object_n
 
 #' @rdname as_draws.perfect_draws
 #' @exportS3Method coda::as.mcmc
-as.mcmc.perfect_draws <- function(x, ...) { # nolint: object_name_linter.
+as.mcmc.perfect_draws <- function(x, ...) {
   coda::mcmc(unweighted_matrix(x))
 }
 

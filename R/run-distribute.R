@@ -9,7 +9,13 @@ run_distributed <- function(sampler, run, task, report) {
   workers <- min(future::nbrOfWorkers(), 100)
   ends <- unique(round(seq(0, task$count, length.out = 4 * workers + 1)))
   needs <- globals_of(sampler$functions)
+  chunks <- length(ends) - 1
   futures <- parts <- list()
+  start_next <- function() {
+    chunk <- length(futures) + 1
+    task[c("first", "count")] <- list(run$first + ends[chunk], ends[chunk + 1] - ends[chunk])
+    futures[[chunk]] <<- start_chunk(sampler, run, task, needs)
+  }
   collect <- function() {
     part <- future::value(futures[[length(parts) + 1]])
     parts[[length(parts) + 1]] <<- part
@@ -17,14 +23,11 @@ run_distributed <- function(sampler, run, task, report) {
     part$status == "complete"
   }
   hand_out <- function() {
-    for (chunk in seq_along(ends[-1])) {
-      part <- utils::modifyList(task, list(
-        first = run$first + ends[chunk], count = ends[chunk + 1] - ends[chunk]
-      ))
-      futures[[chunk]] <<- start_chunk(sampler, run, part, needs)
-      if (chunk > workers && !collect()) return()
+    for (chunk in seq_len(chunks)) {
+      # Every worker has a chunk to go on with while this one is awaited.
+      while (length(futures) < min(chunk + workers, chunks)) start_next()
+      if (!collect()) return()
     }
-    while (length(parts) < length(futures)) if (!collect()) return()
   }
   if (is.null(tryCatch(hand_out(), interrupt = identity))) {
     return(join_chunks(parts, sampler$fields))

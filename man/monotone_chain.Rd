@@ -76,8 +76,9 @@ describe their sets alike. The whole space and \code{singleton} are those of \co
 An object of class \code{perfect_chain}, or a \code{detection_process}.
 }
 \description{
-Chains on any state space, for \code{\link[=rchain_perfect]{rchain_perfect()}}. A state is any R object but \code{NULL}. Try a new
-chain with \code{\link[=check_chain]{check_chain()}} first: a mistake in these functions gives biased draws, not an error.
+Chains on any state space, for \code{\link[=rchain_perfect]{rchain_perfect()}}. A state is any R object but \code{NULL} or \code{NaN}.
+Try a new chain with \code{\link[=check_chain]{check_chain()}} first: a mistake in these functions gives biased draws, not
+an error.
 }
 \details{
 Every function gets its randomness as \code{u}, a vector of \code{uniforms} independent uniforms, and must

@@ -29,13 +29,13 @@ double protocol_fill_extend(void *job, stream_key key, int64_t row, worker *self
 /* Forward runs that measure coalescence and return no draw. */
 
 /* Updates until the bounds first meet within one endless block. */
-double pilot_first_meeting(void *job, stream_key key, int64_t row, worker *self);
+double pilot_first_meeting(void *workspace, stream_key key, int64_t row, worker *self);
 /* Updates until a block ends coalesced, with the bounds carried on. */
-double pilot_carried_blocks(void *job, stream_key key, int64_t row, worker *self);
+double pilot_carried_blocks(void *workspace, stream_key key, int64_t row, worker *self);
 /* Records for each update of one block whether the bounds are coalesced. */
-double pilot_profile(void *job, stream_key key, int64_t row, worker *self);
+double pilot_profile(void *workspace, stream_key key, int64_t row, worker *self);
 /* Records the model's description of each update of one block. */
-double pilot_trace(void *job, stream_key key, int64_t row, worker *self);
+double pilot_trace(void *workspace, stream_key key, int64_t row, worker *self);
 
 /* Shared by the protocols. */
 

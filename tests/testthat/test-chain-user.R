@@ -118,6 +118,7 @@ test_that("mistakes in a user's function come back with their context", {
   error <- expect_input_error(rchain_perfect(1, failing), "`update`, given 5, failed: too high")
   expect_equal(conditionMessage(error$parent), "too high")
   expect_input_error(rchain_perfect(1, monotone_chain(function(x, u) NULL, 1, 5)), "returned NULL")
+  expect_input_error(rchain_perfect(1, monotone_chain(function(x, u) NaN, 1, 5)), "returned NaN")
   random <- monotone_chain(function(x, u) walk_step(x, runif(1)), 1, 5)
   expect_input_error(rchain_perfect(5, random), "random number generator")
   expect_input_error(check_chain(random), "random number generator")

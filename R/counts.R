@@ -34,13 +34,17 @@ count_limits <- list(rows = 1e7, columns = 1e6, cell = 1e12, total = 1e15, chain
 #' @param y The user's table.
 #' @noRd
 as_counts <- function(y) {
-  y <- as_count_matrix(y)
+  given <- y
+  y <- as_count_matrix(given)
   check_table_size(dim(y))
   labels <- unname(dimnames(y))
+  if (is.data.frame(given) && length(given) > ncol(y)) {
+    attr(labels[[2]], "skipped") <- 1
+  }
   cells <- check_count_cells(nonzero_cells(y), labels)
   check_table_total(sum(cells$count))
   counts <- c(cells, list(
-    dim = dim(y), samples = labels[[1]], categories = labels_or_numbers(labels[[2]], ncol(y))
+    dim = dim(y), samples = labels[[1]], categories = labels_or_numbers(colnames(y), ncol(y))
   ))
   warn_of_margins(counts, labels)
   warn_of_index(counts, labels)

@@ -88,7 +88,8 @@ prior_conflict <- function(fit) {
   spread <- sqrt(sum(weights * (log(omega) - sum(weights * log(omega)))^2))
   slope <- weighted_summary(replace(slope, !is.finite(slope), 0), weights, numeric())
   # The last element is the Monte Carlo error, which is large when the prior is all there is.
-  if (!isTRUE((abs(slope[1]) - 2 * slope[3]) * spread > 1.25)) {
+  shift <- (abs(slope[1]) - 2 * slope[3]) * spread
+  if (!isTRUE(shift > if (is_in_far_tail(sum(weights * omega), prior)) 0.5 else 1.25)) {
     return(NULL)
   }
   paste0(
@@ -97,4 +98,12 @@ prior_conflict <- function(fit) {
     " posterior standard deviations. Unless you hold that prior firmly, try a weaker one, such as ",
     "`dirmult_prior(shape = 1, rate = ", format(10^-ceiling(log10(max(omega, 1)) + 1)), ")`."
   )
+}
+
+#' Whether a gamma prior gives less than 1e-4 to one side of a concentration
+#' @param omega Number.
+#' @param prior A complete `dirmult_prior`.
+#' @noRd
+is_in_far_tail <- function(omega, prior) {
+  is.null(prior$log_density) && abs(stats::pgamma(omega, prior$shape, prior$rate) - 0.5) > 0.4999
 }

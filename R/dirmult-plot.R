@@ -37,7 +37,8 @@ plot_concentration <- function(fit, overrides) {
   graphics::polygon(exp(posterior$x), posterior$y, col = colours$light, border = colours$main)
   graphics::lines(exp(prior$x), prior$y, lty = 2, lwd = 2, col = colours$accent)
   shown <- seq_len(1 + (length(prior$x) > 0))
-  graphics::legend("topleft", c("Posterior", "Prior")[shown],
+  is_peak_left <- mean(x) < mean(range(posterior$x, prior$x))
+  graphics::legend(if (is_peak_left) "topright" else "topleft", c("Posterior", "Prior")[shown],
     col = c(colours$main, colours$accent), lty = 1:2, lwd = 2, bty = "n"
   )
 }
@@ -78,15 +79,15 @@ plot_predictive <- function(fit, overrides) {
   share <- c(0, seq_along(observed)) / length(observed)
   limits <- range(observed, simulated)
   plot_with(overrides,
-    x = limits, y = c(0, 1.2), type = "n", yaxp = c(0, 1, 4),
-    xlab = "Distance from the pooled composition", ylab = "Share of samples within it"
+    x = limits, y = c(0, 1), type = "n",
+    xlab = "Distance from the pooled composition", ylab = "Share of samples"
   )
   draw_steps <- function(x, ...) {
     graphics::lines(c(limits[1], x, limits[2]), c(share, 1), type = "s", ...)
   }
   apply(simulated, 2, draw_steps, col = colours$light)
   draw_steps(observed, lwd = 2.5)
-  graphics::legend("topleft", c("Observed", "Simulated"),
+  graphics::legend("bottomright", c("Observed", "Simulated"),
     col = c("black", colours$light), lwd = c(2.5, 1), bty = "n"
   )
 }

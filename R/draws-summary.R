@@ -5,7 +5,7 @@
 #'
 #' For the Dirichlet-multinomial model, `summary()` also says when the prior and the data conflict:
 #' that is, when to first order the prior moves the log concentration by more than 1.25 posterior
-#' standard deviations.
+#' standard deviations, or by more than 0.5 if the posterior mean is in a 1e-4 tail of the prior.
 #'
 #' @param object A [perfect_draws] object, or a result of [rdirmult_gibbs()].
 #' @param level Number between 0 and 1: the probability of the intervals.

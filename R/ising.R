@@ -150,8 +150,11 @@ plot.ising_draws <- function(x, draw = 1, ...) {
   if (is.null(shape)) {
     plot_with(list(...),
       x = seq_len(ncol(x$spins)), y = colMeans(x$spins), ylim = x$model$responses, pch = 19,
-      col = colours$main, xlab = "Site", ylab = "Mean value"
+      col = colours$main, xlab = "Site", ylab = "Mean value", xaxt = "n"
     )
+    sites <- unique(round(seq(1, ncol(x$spins), length.out = min(ncol(x$spins), 30))))
+    labels <- labels_or_numbers(colnames(x$spins), ncol(x$spins))
+    graphics::axis(1, sites, shorten(labels[sites], 12))
     return(invisible(x))
   }
   draw <- check_positions(check_whole(draw, "draw"), "draw", NULL, draw_count(x))

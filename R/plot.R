@@ -7,20 +7,22 @@ colours <- list(main = "#0072B2", light = "#A6CEE3", accent = "#D55E00", quiet =
 #' @param ... Named arguments of `plot.default()`.
 #' @noRd
 plot_with <- function(overrides, ...) {
-  arguments <- list(..., las = 1, bty = "l")
+  arguments <- list(..., bty = "l")
+  # Upright numbers are easier to read, until they are wide enough to reach the axis title.
+  arguments$las <- as.integer(max(abs(c(arguments$ylim, arguments$y)), na.rm = TRUE) < 1000)
   arguments[names(overrides)] <- overrides
   do.call(graphics::plot.default, arguments, quote = TRUE)
 }
 
-#' Means and intervals of the columns with the largest means
+#' Means and intervals of the columns with the largest means: as many as there is room to label
 #' @param values Numeric matrix with column names.
 #' @param weights Numeric vector that sums to 1, or `NULL`.
 #' @param overrides Named list of graphical parameters.
 #' @param xlab String.
-#' @param largest Whole number.
 #' @noRd
-plot_intervals <- function(values, weights, overrides, xlab, largest = 20) {
-  shown <- largest_columns(values, largest, weights)
+plot_intervals <- function(values, weights, overrides, xlab) {
+  room <- floor(graphics::par("pin")[2] / (0.8 * graphics::par("csi")))
+  shown <- largest_columns(values, max(2, min(room, 20)), weights)
   outer <- summarise_columns(shown, weights, 0.95)
   inner <- summarise_columns(shown, weights, 0.5)
   labels <- shorten(colnames(shown), 24)

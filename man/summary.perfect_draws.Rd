@@ -44,7 +44,7 @@ importance weights of \code{\link[=reweight]{reweight()}} if there are any.
 \details{
 For the Dirichlet-multinomial model, \code{summary()} also says when the prior and the data conflict:
 that is, when to first order the prior moves the log concentration by more than 1.25 posterior
-standard deviations.
+standard deviations, or by more than 0.5 if the posterior mean is in a 1e-4 tail of the prior.
 }
 \examples{
 set.seed(1)

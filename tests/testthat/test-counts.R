@@ -71,6 +71,8 @@ test_that("values that are not counts are refused, and the cell is named", {
   expect_input_error(draws_from(transform(frame, oak = c(5, "?", 0, 30))), "\"\\?\" in row 2")
   expect_input_error(draws_from(transform(frame, ash = NA)), "NA in row 1")
   expect_input_error(draws_from(transform(frame, ash = TRUE)), "column 2")
+  named <- cbind(site = c("a", "b"), data.frame(oak = 1:2, ash = c(3, NA)))
+  expect_input_error(draws_from(named), "row 2 \\(\"b\"\\), column 3 \\(\"ash\"\\)")
   expect_input_error(draws_from(as.matrix(cbind(frame, site = "x"))), "text.*column 4")
 })
 

@@ -44,6 +44,9 @@ test_that("summary() reports a conflict between prior and data, and only then", 
   alike <- matrix(c(30, 50, 21), 12, 3, byrow = TRUE)
   expect_match(note(alike), "pulls the concentration down.*dirmult_prior\\(shape = 1")
   expect_length(note(occupationalStatus, dirmult_prior(shape = 1, rate = 0.001)), 0)
+  # So much data that the prior does little harm, far as it is from them.
+  unlike <- withr::with_seed(1, rdirmultinom(70, 150, rep(1 / 3, 35)))
+  expect_match(note(unlike), "pulls the concentration up by some (0\\.[6-9]|1 |1\\.[01])")
   expect_length(note(diag(3)), 0)
   expect_length(note(paper_1), 0)
 })

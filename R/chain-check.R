@@ -10,6 +10,8 @@
 #' * **imputation**: `impute` reproduces forward and reversed steps, and its results are uniform on
 #'   average (by a Kolmogorov-Smirnov test at level 1e-6).
 #' * **upward**: `upward` stays above the path.
+#' * **domination**: on average `upward` goes at least as high as `update`, if that is given too (by
+#'   a sign test at level 1e-6).
 #'
 #' @param chain A [monotone_chain()], [bounding_chain()] or [composite_chain()].
 #' @param trials Whole number: how many steps to try for each property.
@@ -48,7 +50,8 @@ check_chain <- function(chain, trials = 1000, states = list()) {
     monotonicity = if (inherits(chain, "monotone_chain") && "update" %in% given) find_disorder,
     containment = if ("update" %in% given) find_escape,
     imputation = if (all(c("update", "impute") %in% given)) find_bad_imputation,
-    upward = if (all(c("reverse", "upward") %in% given)) find_bad_upward
+    upward = if (all(c("reverse", "upward") %in% given)) find_bad_upward,
+    domination = if (all(c("update", "upward") %in% given)) find_weak_upward
   )
   checks <- Filter(Negate(is.null), checks)
   call_user(run_checks(checks, rules, unname(states), trials, chain), describe_call(watch))
@@ -202,10 +205,7 @@ find_bad_upward <- function(rules, source) {
   for (trial in seq_len(source$trials)) {
     to <- source$state()
     from <- rules$reverse(to, source$u())
-    upper <- source$state()
-    if (!rules$leq(from, upper)) {
-      upper <- source$ends[[2]]
-    }
+    upper <- state_above(from, rules, source)
     u <- source$u()
     next_upper <- rules$upward(from, to, upper, u)
     if (!rules$leq(to, next_upper)) {
@@ -215,6 +215,34 @@ find_bad_upward <- function(rules, source) {
       ))
     }
   }
+}
+
+#' Compares how often `upward` and `update` reach a state that `update` reached on another try
+#' @param rules,source Lists, as for `find_disorder()`.
+#' @noRd
+find_weak_upward <- function(rules, source) {
+  reached <- replicate(source$trials, {
+    from <- source$state()
+    upper <- state_above(from, rules, source)
+    bar <- rules$update(upper, source$u())
+    next_upper <- rules$upward(from, rules$update(from, source$u()), upper, source$u())
+    c(upward = rules$leq(bar, next_upper), update = rules$leq(bar, rules$update(upper, source$u())))
+  })
+  alone <- rowSums(reached[, reached[1, ] != reached[2, ], drop = FALSE])
+  if (stats::pbinom(alone[["upward"]], sum(alone), 0.5) < 1e-6) {
+    list(
+      message = "Over random steps, `upward` reaches a given height less often than `update`.",
+      upward = mean(reached["upward", ]), update = mean(reached["update", ])
+    )
+  }
+}
+
+#' @param state A state.
+#' @param rules,source Lists, as for `find_disorder()`.
+#' @noRd
+state_above <- function(state, rules, source) {
+  other <- source$state()
+  if (rules$leq(state, other)) other else source$ends[[2]]
 }
 
 #' @rdname check_chain

@@ -137,7 +137,7 @@ check_ergodic <- function(cells) {
 #' @param tour,fill As for `chain_sampler()`.
 #' @noRd
 finite_sampler <- function(chain, tour, fill) {
-  spec <- c(unclass(chain), list(tour = tour), if (!is.null(fill)) time_reversal(chain, fill$start))
+  spec <- c(unclass(chain), list(tour = tour), if (!is.null(fill)) time_reversal(chain, fill))
   advice <- if (chain$rule == "inverse_cdf" && !chain$is_monotone) {
     "Under the inverse-CDF rule this chain may never coalesce. Use `rule = \"independent\"`."
   } else {
@@ -148,32 +148,36 @@ finite_sampler <- function(chain, tour, fill) {
 
 #' The `reversed` kernel, and the `start` of its path
 #' @param chain A `finite_chain`.
-#' @param start The user's state, by number or name, or `NULL`.
+#' @param fill List with the user's `start` (a number, a name or `NULL`) and `time_limit`.
 #' @noRd
-time_reversal <- function(chain, start) {
+time_reversal <- function(chain, fill) {
   if (chain$size > 4000) {
     abort_limit(
       "Fill's algorithm needs the time reversal, which is limited to 4,000 states; this chain has ",
       format_count(chain$size), ". Use `method = \"cftp\"`."
     )
   }
-  if (length(start) > 1) {
-    abort_input("`start` must be one state, not ", describe(start), ".")
+  if (length(fill$start) > 1) {
+    abort_input("`start` must be one state, not ", describe(fill$start), ".")
   }
+  start <- if (!is.null(fill$start)) check_positions(fill$start, "start", chain$labels, chain$size)
   solver <- list(call = call_finite_stationary, spec = chain, advice = "Use `method = \"cftp\"`.")
-  control <- perfect_control(seed = 0, progress = FALSE)
+  control <- perfect_control(seed = 0, progress = FALSE, time_limit = fill$time_limit)
   log_mass <- run_to_end(solver, control, list(count = 0))$log_mass
+  if (is.null(start)) {
+    start <- which.max(log_mass)
+  }
+  # The way back from a rare state has steps so unlikely that no double lies in their interval.
+  if (chain$rule == "inverse_cdf" && log_mass[start] < max(log_mass) + log(1e-6)) {
+    abort_limit(
+      "`start` is under a millionth as probable as the likeliest state, and the inverse-CDF rule ",
+      "cannot impute so rare a path in double precision. Leave out `start`."
+    )
+  }
   from <- kernel_from(chain$forward)
   to <- chain$forward$to + 1L
   chance <- exp(log_mass[from] + log(chain$forward$chance) - log_mass[to])
-  list(
-    reversed = kernel_rows(to, from, chance, chain$size),
-    start = if (is.null(start)) {
-      which.max(log_mass)
-    } else {
-      check_positions(start, "start", chain$labels, chain$size)
-    }
-  )
+  list(reversed = kernel_rows(to, from, chance, chain$size), start = start)
 }
 
 #' @param spec,settings Lists.

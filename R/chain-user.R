@@ -172,7 +172,7 @@ user_sampler <- function(chain, tour, fill) {
 }
 
 #' @param chain A chain from R functions.
-#' @param fill List with `start` and `algorithm`.
+#' @param fill List, as for `chain_sampler()`.
 #' @noRd
 check_fill_ready <- function(chain, fill) {
   given <- names(chain$functions)
@@ -189,6 +189,11 @@ check_fill_ready <- function(chain, fill) {
     abort_input(
       "With `upward` kernels the path starts at `bottom` and cannot be extended. Leave out ",
       "`start` and `algorithm`."
+    )
+  }
+  if (all(c("upward", "detected") %in% given)) {
+    abort_input(
+      "`upward` kernels impute no `u` for a `detection` process to read. Leave out one of them."
     )
   }
 }

@@ -27,7 +27,8 @@
 #'   generous `block_size`, for cross-monotone kernels, whose acceptance does not tend to 1.
 #' @param start A state, for `"fill"`: where the reversed path starts. It must have positive
 #'   probability. `NULL` means the bottom of a monotone chain, the `start` of a bounding chain, or
-#'   the most probable state of a finite one.
+#'   the most probable state of a finite one. Under the inverse-CDF rule it must be at least a
+#'   millionth as probable as that.
 #' @param tour Whole number: follow each draw by ordinary steps, to this many states in all. Each of
 #'   them has the stationary law, but only the tours are independent.
 #' @param max_steps Whole number or `Inf`: the most steps for one draw. Under `"fill"`, the draws
@@ -71,7 +72,9 @@ rchain_perfect <- function(n, chain, method = c("cftp", "read_once", "fill"), ..
     block_size = chain_block_size(chain, method, block_size), growth = 1 + doubling,
     pass_limited = is_fill && !is.null(max_steps)
   ))
-  sampler <- chain_sampler(chain, tour, if (is_fill) list(start = start, algorithm = algorithm))
+  check_class(control, "control", "perfect_control")
+  fill <- list(start = start, algorithm = algorithm, time_limit = control$time_limit)
+  sampler <- chain_sampler(chain, tour, if (is_fill) fill)
   draw_exactly(n, sampler, control, task, function(raw) {
     new_chain_draws(raw, chain, method, algorithm)
   })
@@ -96,7 +99,7 @@ chain_block_size <- function(chain, method, block_size) {
 
 #' @param chain A `perfect_chain`.
 #' @param tour Whole number.
-#' @param fill `NULL`, or for Fill's algorithm a list with `start` and `algorithm`.
+#' @param fill `NULL`, or for Fill's algorithm a list with `start`, `algorithm` and `time_limit`.
 #' @noRd
 chain_sampler <- function(chain, tour = 1, fill = NULL) {
   if (inherits(chain, "finite_chain")) {

@@ -18,9 +18,9 @@ prior_table <- function(prior, counts) {
     }
     values
   }
-  table <- interpolate_adaptively(
-    log_prior, c(seq(-230, -40, 10), seq(-38, 38, 2), seq(40, 230, 10))
-  )
+  # Panels start narrow where concentrations are plausible, lest a spike fall between two nodes.
+  breaks <- c(seq(-230, 230, 10), seq(-38, 38, 2), seq(-10, 20, 1 / 8))
+  table <- interpolate_adaptively(log_prior, sort(unique(breaks)))
   x <- c(table$nodes)
   check_prior_tails(log_prior, max(table$values + x))
   table$dip <- dip_below_majorant(x, c(table$values))
@@ -109,7 +109,7 @@ dip_below_majorant <- function(x, y) {
 #' @noRd
 check_log_convex <- function(x, log_g, magnitude) {
   rounding <- 1e-10 + 1e-12 * (abs(log_g) + magnitude)
-  for (reach in c(1, 4, 16)) {
+  for (reach in c(1, 4, 16, 256)) {
     at <- seq(1 + reach, length(x) - reach)
     share <- expm1(x[at] - x[at - reach]) / expm1(x[at + reach] - x[at - reach])
     highest <- log_g + rounding

@@ -23,13 +23,14 @@
 #' totals \eqn{n_i} and \eqn{D} = `sum(delta)`, they have them when
 #' \deqn{g(\omega) = \pi_0(\omega) \omega^{1 - D} \prod_i \Gamma(\omega) / \Gamma(\omega + n_i)}
 #' is log-convex, where \eqn{\pi_0} is the prior density of the concentration. Stein and Meng's
-#' Property 1 implies this. A gamma prior qualifies when `shape <= sum(delta) + N`. Below a
-#' `shape` of 0.001 the componentwise update may meet a limit of floating point, and says so.
+#' Property 1 implies this. A gamma prior qualifies when `shape <= sum(delta) + N`.
 #'
 #' A `log_density` is interpolated to 1e-11 between 1e-100 and 1e100, and checked there for a
 #' finite integral and for log-convexity of `g`. It must be finite throughout, so compute it on the
 #' log scale, and beyond that range it must be negligible or a power law. Half-Cauchy and Lomax
 #' priors usually pass; bounded priors and those with lighter tails than an exponential never do.
+#' The function is tried at points about 1% apart between 1e-4 and 1e8, and more sparsely outside,
+#' so a narrower spike can go unseen. Use [reweight()] for such a prior.
 #'
 #' @return A list of class `dirmult_prior`.
 #' @examples

@@ -17,6 +17,9 @@
 #' Randomness is replayed, not stored. Memory is proportional to the sites plus the edges, and for
 #' `"fill"` to the sites times the logarithm of the steps. A step is one sweep.
 #'
+#' Each site's field is summed to about 30 digits, so a coupling like -1e20 can stand for a hard
+#' constraint beside ordinary terms.
+#'
 #' @inheritParams rdirmult_perfect
 #' @param graph The couplings: a symmetric numeric matrix with a zero diagonal, dense or of the
 #'   Matrix package; or an undirected igraph graph, whose edges have their `weight` or else 1. Up to
@@ -94,36 +97,32 @@ ising_model <- function(graph, thresholds, beta, responses) {
   )
 }
 
-#' Recodes the model to spins of -1 and 1, with a gain that keeps every sum finite
+#' Scales the model by a power of two that keeps every sum finite; see src/ising.h
 #' @param model List from `ising_model()`.
 #' @param method String.
 #' @noRd
 ising_sampler <- function(model, method) {
   graph <- model$graph
-  centre <- mean(model$responses)
-  half <- diff(model$responses) / 2
   largest <- max(abs(graph$value), abs(model$thresholds))
-  gain <- 2^max(0, ceiling(log2(abs(model$beta)) + log2(largest)) - 900)
-  weight <- model$beta / gain * graph$value
-  if (method != "cftp" && any(weight < 0)) {
-    at <- which.max(weight < 0)
+  unit <- (if (model$beta < 0) -1 else 1) * 2^max(0, ceiling(log2(largest)) - 900)
+  is_negative <- model$beta * graph$value < 0
+  if (method != "cftp" && any(is_negative)) {
+    at <- which.max(is_negative)
     abort_input(
       "Method ", quoted(method), " needs couplings that are not negative, but `beta * graph` is ",
       "negative in ", describe_cell(graph$row[at], graph$column[at]), ". ",
       "Use `method = \"cftp\"`."
     )
   }
-  pull <- group_sums(weight, graph$column, graph$size)
   spec <- c(adjacency_of(graph), list(
-    coupling = half^2 * weight,
-    field = half * (model$beta / gain * model$thresholds + centre * pull),
-    gain = 2 * gain, weight = graph$value, thresholds = model$thresholds, method = method,
+    coupling = graph$value / unit, field = model$thresholds / unit, unit = unit,
+    gain = model$beta * unit * diff(model$responses), method = method,
     responses = as.double(model$responses), is_whole = is.integer(model$responses),
     labels = graph$labels
   ))
   advice <- if (method == "cluster") {
     "The cluster method is slow when fields have both signs. Try `method = \"cftp\"`."
-  } else if (all(weight >= 0)) {
+  } else if (!any(is_negative)) {
     "Single-site updates do not coalesce under strong couplings. Try `method = \"cluster\"`."
   } else {
     paste(

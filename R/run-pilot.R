@@ -67,6 +67,7 @@ count_coalescent <- function(sampler, run, pilot) {
   if (longest > 1e8) {
     abort_limit("Blocks would need more than 1e8 updates. ", sampler$advice)
   }
+  check_memory(80 * longest, paste("It has a row for every block size.", sampler$advice))
   if (!isTRUE(sampler$can_part)) {
     pilot$coalescent <- cumsum(tabulate(pilot$steps, longest))
     return(pilot)

@@ -38,6 +38,8 @@ the detection process say that they have met.
 \item \strong{imputation}: \code{impute} reproduces forward and reversed steps, and its results are uniform on
 average (by a Kolmogorov-Smirnov test at level 1e-6).
 \item \strong{upward}: \code{upward} stays above the path.
+\item \strong{domination}: on average \code{upward} goes at least as high as \code{update}, if that is given too (by
+a sign test at level 1e-6).
 }
 }
 \examples{

@@ -39,7 +39,8 @@ generous \code{block_size}, for cross-monotone kernels, whose acceptance does no
 
 \item{start}{A state, for \code{"fill"}: where the reversed path starts. It must have positive
 probability. \code{NULL} means the bottom of a monotone chain, the \code{start} of a bounding chain, or
-the most probable state of a finite one.}
+the most probable state of a finite one. Under the inverse-CDF rule it must be at least a
+millionth as probable as that.}
 
 \item{tour}{Whole number: follow each draw by ordinary steps, to this many states in all. Each of
 them has the stationary law, but only the tours are independent.}

@@ -71,6 +71,9 @@ both signs (after recoding to -1 and 1) are handled by rejection, and so must be
 
 Randomness is replayed, not stored. Memory is proportional to the sites plus the edges, and for
 \code{"fill"} to the sites times the logarithm of the steps. A step is one sweep.
+
+Each site's field is summed to about 30 digits, so a coupling like -1e20 can stand for a hard
+constraint beside ordinary terms.
 }
 \examples{
 network <- rbind(c(0, 1, -0.5), c(1, 0, 0.3), c(-0.5, 0.3, 0))

@@ -3,6 +3,7 @@
 #define PERFECTSAMPLING_ARITHMETIC_H
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #define PI_DOUBLE 3.14159265358979323846 /* M_PI is not standard C */
@@ -21,6 +22,29 @@ static inline int32_t more(int32_t a, int32_t b) { return a > b ? a : b; }
 static inline double log_add(double a, double b) {
   const double top = larger(a, b);
   return isinf(top) ? top : top + log1p(exp(smaller(a, b) - top));
+}
+
+/* A sum that keeps what rounding loses (Knuth's two-sum), so that small terms
+ * survive when huge ones cancel. */
+typedef struct {
+  double rounded, lost;
+} careful_sum;
+
+static inline void careful_add(careful_sum *sum, double term) {
+  const double rounded = sum->rounded + term;
+  const double added = rounded - sum->rounded;
+  sum->lost += (sum->rounded - (rounded - added)) + (term - added);
+  sum->rounded = rounded;
+}
+
+static inline double careful_total(careful_sum sum) { return sum.rounded + sum.lost; }
+
+/* Where to look next for a root between `low` and `high`. Newton's method can
+ * cycle between the two, so once it is overdue every other step bisects. */
+static inline double newton_or_bisect(double newton, double low, double high,
+                                      int32_t step) {
+  const bool is_overdue = step > 6 && step % 2 == 1;
+  return !is_overdue && newton >= low && newton <= high ? newton : (low + high) / 2;
 }
 
 /* The first index whose value exceeds x, or the last index if none does. */

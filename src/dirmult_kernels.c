@@ -20,9 +20,14 @@ void draw_log_concentrations(dirmult_chain *chain, stream_key key, double *log_o
   keep_in_order(log_omega, chain->tracks);
 }
 
-/* Rmath's qgamma() is accurate in the nearer tail only. */
-static double gamma_quantile(double u, double shape) {
-  return u < 0.5 ? qgamma(u, shape, 1, 1, 0) : qgamma(1 - u, shape, 1, 0, 0);
+/* Near 0, where Rmath's qgamma() would underflow, the distribution function is
+ * x^shape / Gamma(shape + 1). Elsewhere qgamma() is accurate in the nearer tail. */
+static double log_gamma_quantile(double u, double shape) {
+  const double if_tiny = (log(u) + log_gamma(shape + 1)) / shape;
+  if (if_tiny < -40) {
+    return if_tiny;
+  }
+  return log(u < 0.5 ? qgamma(u, shape, 1, 1, 0) : qgamma(1 - u, shape, 1, 0, 0));
 }
 
 static void store_log_alphas(dirmult_chain *chain, int32_t j, double *log_alpha) {
@@ -38,7 +43,7 @@ static void store_log_alphas(dirmult_chain *chain, int32_t j, double *log_alpha)
   }
 }
 
-/* Equation (13). Leaves the gammas in alpha, and their sums in `sum`. */
+/* Equation (13). Leaves the gammas in log_alpha, and their sums in `sum`. */
 static void draw_gammas(dirmult_chain *chain, stream_key key, double *sum,
                         worker *self) {
   dirmult_track *const track = chain->track;
@@ -50,12 +55,13 @@ static void draw_gammas(dirmult_chain *chain, stream_key key, double *sum,
     for (int32_t t = 0; t < chain->tracks; t++) {
       value[t] = t > LOWER && track[t].z[j] == track[LOWER].z[j]
                      ? value[LOWER]
-                     : gamma_quantile(u, chain->model->column[j].delta +
-                                             (double)track[t].z[j]);
+                     : log_gamma_quantile(u, chain->model->column[j].delta +
+                                                 (double)track[t].z[j]);
     }
     keep_in_order(value, chain->tracks);
     for (int32_t t = 0; t < chain->tracks; t++) {
-      sum[t] += track[t].alpha[j] = value[t];
+      track[t].log_alpha[j] = value[t];
+      sum[t] += exp(value[t]);
     }
   }
 }
@@ -73,7 +79,7 @@ void draw_alpha_vector(dirmult_chain *chain, stream_key key, worker *self) {
   for (int32_t j = 0; j < chain->model->k && !worker_halted(self); j++) {
     double log_alpha[TRACKS] = {0};
     for (int32_t t = 0; t < chain->tracks; t++) {
-      log_alpha[t] = log_scale[t] + log(chain->track[t].alpha[j]);
+      log_alpha[t] = log_scale[t] + chain->track[t].log_alpha[j];
     }
     store_log_alphas(chain, j, log_alpha);
   }

@@ -7,7 +7,7 @@
 #include "arithmetic.h"
 #include "dirmult_envelope.h"
 
-enum { COLUMN_COST = 20, TOTAL_COST = 500, MAX_CENTRING_STEPS = 50, COVER_PARTS = 6 };
+enum { COLUMN_COST = 20, TOTAL_COST = 500, MAX_CENTRING_STEPS = 100, COVER_PARTS = 6 };
 
 /* The most by which a tight piece's envelope exceeds the density, as a log. */
 static const double TIGHT_GAP = 1;
@@ -36,10 +36,11 @@ static envelope_cut bare_cut(dirmult_envelope *envelope, double log_omega,
 envelope_cut envelope_cut_at(dirmult_envelope *envelope, double log_omega, double guess,
                              worker *self) {
   envelope_cut cut = bare_cut(envelope, log_omega, self);
-  double low = envelope->least_z / cut.omega;
-  double high = envelope->most_z / cut.omega;
-  double t = clamp(guess, low, high);
+  double low = log(envelope->least_z) - log_omega;
+  double high = log(envelope->most_z) - log_omega;
+  double log_t = clamp(log(guess), low, high);
   for (int32_t step = 0; step < MAX_CENTRING_STEPS && !worker_halted(self); step++) {
+    const double t = exp(log_t);
     double mean = 0;
     double variance = 0;
     for (int32_t j = 0; j < envelope->model->k && worker_charge(self, COLUMN_COST);
@@ -49,14 +50,15 @@ envelope_cut envelope_cut_at(dirmult_envelope *envelope, double log_omega, doubl
       variance += peak.a * peak.a * peak.variance;
     }
     cut.leeway = 1 / sqrt(variance);
-    *(mean > cut.omega ? &low : &high) = t;
-    const double next = t * exp(log(mean / cut.omega) * mean / (t * variance));
-    t = next >= low && next <= high ? next : sqrt(low * high);
+    *(mean > cut.omega ? &low : &high) = log_t;
+    const double next = log_t + log(mean / cut.omega) * mean / (t * variance);
     if (fabs(mean - cut.omega) * cut.leeway < 1) {
+      log_t = clamp(next, low, high);
       break;
     }
+    log_t = newton_or_bisect(next, low, high, step);
   }
-  cut.centring = t;
+  cut.centring = exp(log_t);
   return cut;
 }
 

@@ -47,8 +47,7 @@ static tilted_peak solve(tilted_column *column, double power, double t, double l
       break;
     }
     *(move > 0 ? &low : &high) = peak.log_a;
-    const double next = peak.log_a + clamp(move, -3, 3);
-    peak.log_a = next >= low && next <= high ? next : (low + high) / 2;
+    peak.log_a = newton_or_bisect(peak.log_a + clamp(move, -3, 3), low, high, step);
   }
   peak.a = exp(peak.log_a);
   return peak;

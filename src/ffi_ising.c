@@ -11,8 +11,7 @@ SEXP ffi_ising(SEXP spec, SEXP settings) {
                        .coupling = list_doubles(spec, "coupling"),
                        .field = list_doubles(spec, "field"),
                        .gain = list_number(spec, "gain"),
-                       .weight = list_doubles(spec, "weight"),
-                       .threshold = list_doubles(spec, "thresholds"),
+                       .unit = list_number(spec, "unit"),
                        .response = {response[0], response[1]},
                        .rows = ffi_output_rows(&run)};
   const bool is_whole = list_whole(spec, "is_whole");

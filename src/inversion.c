@@ -176,7 +176,6 @@ double inversion_quantile(const inversion_panel *panels, int32_t count, double u
       panel->mass > 0 ? clamp((u - panel->before) / panel->mass, 0, 1) : 0;
   const double goal = share * polynomial_at(&panel->average, 1) -
                       (1 - share) * polynomial_at(&panel->average, -1);
-  /* Newton's method, falling back on bisection when it leaves the bracket. */
   double low = -1;
   double high = 1;
   double s = 2 * share - 1;
@@ -188,7 +187,7 @@ double inversion_quantile(const inversion_panel *panels, int32_t count, double u
       break;
     }
     *(miss > 0 ? &high : &low) = s;
-    s = s - move > low && s - move < high ? s - move : (low + high) / 2;
+    s = newton_or_bisect(s - move, low, high, step);
   }
   return panel->centre + panel->half_width * s;
 }

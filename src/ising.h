@@ -1,11 +1,15 @@
-/* Spins s_i of -1 or 1, with probability proportional to
+/* A spin of -1 or 1 stands for the lower or the higher response x_i, and the
+ * log odds of the higher are
  *
- *   exp(gain / 2 (sum_{i < j} J_ij s_i s_j + sum_i h_i s_i)).
+ *   gain (field_i + sum_j coupling_ij x_j).
  *
- * The gain is kept apart so that sums of huge couplings cannot overflow. */
+ * The gain is kept apart so that sums of huge couplings cannot overflow. The
+ * model is not recoded to -1 and 1, which would round away a small field beside
+ * a huge coupling. */
 #ifndef PERFECTSAMPLING_ISING_H
 #define PERFECTSAMPLING_ISING_H
 
+#include "arithmetic.h"
 #include "chain.h"
 
 /* Each edge is listed at both of its ends. */
@@ -15,10 +19,8 @@ typedef struct {
   const int32_t *neighbour;
   const int32_t *edge; /* a number shared by the two entries of an edge */
   const double *coupling, *field;
-  double gain;
-  /* The output, on the user's scale. */
-  const double *weight, *threshold;
-  double response[2];
+  double gain, response[2];
+  double unit; /* of couplings and fields, on the user's scale */
   int64_t rows;
   int32_t *whole_spins; /* one of these two is NULL */
   double *spins, *magnetisation, *energy;

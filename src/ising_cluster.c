@@ -4,7 +4,6 @@
  * A field is a bond to one extra site, the ghost, and sites joined to it take
  * the field's sign. With fields of both signs, a state in which a cluster has
  * ghost bonds of both signs is rejected; what remains has the right law. */
-#include "arithmetic.h"
 #include "ising.h"
 #include "scratch.h"
 
@@ -21,6 +20,7 @@ typedef struct {
   tracking tracked;
   int32_t edges;
   double *chance; /* of opening a bond whose ends are otherwise joined */
+  double *field;  /* of the same model on spins of -1 and 1 */
   uint8_t *open;
   uint64_t *seen, stamp;
   int32_t *queue[2];
@@ -32,11 +32,18 @@ void *ising_cluster_chain_of(const ising_model *model) {
   chain->model = model;
   chain->edges = ising_bonds(model) - model->sites;
   chain->chance = SCRATCH(double, ising_bonds(model));
+  chain->field = SCRATCH(double, model->sites);
+  const double centre = (model->response[1] + model->response[0]) / 2;
+  const double half = (model->response[1] - model->response[0]) / 2;
   for (int32_t i = 0; i < model->sites; i++) {
-    chain->chance[chain->edges + i] = -expm1(-model->gain * fabs(model->field[i]));
+    careful_sum field = {model->field[i], 0};
     for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
-      chain->chance[model->edge[at]] = -expm1(-model->gain * model->coupling[at]);
+      chain->chance[model->edge[at]] =
+          -expm1(-model->gain * half * model->coupling[at]);
+      careful_add(&field, centre * model->coupling[at]);
     }
+    chain->field[i] = careful_total(field);
+    chain->chance[chain->edges + i] = -expm1(-model->gain * fabs(chain->field[i]));
   }
   chain->open = SCRATCH_ZEROS(uint8_t, ising_bonds(model));
   chain->seen = SCRATCH_ZEROS(uint64_t, model->sites);
@@ -175,8 +182,7 @@ static bool colour_cluster(cluster_chain *chain, int32_t site, stream *source) {
   bool pulled[2] = {false, false};
   while (cluster.head < cluster.tail) {
     const int32_t i = cluster.queue[cluster.head];
-    pulled[chain->model->field[i] > 0] |=
-        (chain->open[chain->edges + i] & CARRIED_BIT) != 0;
+    pulled[chain->field[i] > 0] |= (chain->open[chain->edges + i] & CARRIED_BIT) != 0;
     advance(chain, &cluster, UINT64_MAX, CARRIED_BIT);
   }
   const bool is_up = cluster.has_ghost ? pulled[1] : draw_uniform(source) < 0.5;

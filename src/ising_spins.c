@@ -1,6 +1,5 @@
 /* One update is a sweep of the heat bath over the sites in order. Its time
  * reversal is the sweep in the opposite order (Fill, 1998, section 11.1). */
-#include "arithmetic.h"
 #include "ising.h"
 #include "scratch.h"
 #include "variates.h"
@@ -24,35 +23,41 @@ void *ising_spin_chain_of(const ising_model *model, bool keeps_path) {
   return chain;
 }
 
+static inline double response_of(const ising_model *model, int8_t spin) {
+  return model->response[spin > 0];
+}
+
 void ising_store(const ising_model *model, int64_t row, const int8_t *spin) {
   double sum = 0;
   double energy = 0;
   for (int32_t i = 0; i < model->sites; i++) {
-    const double x = model->response[spin[i] > 0];
+    const double x = response_of(model, spin[i]);
     if (model->spins != NULL) {
       model->spins[row + model->rows * i] = x;
     } else {
       model->whole_spins[row + model->rows * i] = (int32_t)x;
     }
     sum += x;
-    energy -= model->threshold[i] * x;
+    energy -= model->field[i] * x;
     for (int32_t at = model->first[i];
          at < model->first[i + 1] && model->neighbour[at] < i; at++) {
-      energy -= model->weight[at] * x * model->response[spin[model->neighbour[at]] > 0];
+      energy -=
+          model->coupling[at] * x * response_of(model, spin[model->neighbour[at]]);
     }
   }
   model->magnetisation[row] = sum / model->sites;
-  model->energy[row] = energy;
+  model->energy[row] = model->unit * energy;
 }
 
 /* The log odds of an up spin at site i, over the gain. Sites before i are read
  * from one state and the others from another. */
-static inline double local_field(const ising_model *model, int32_t i,
-                                 const int8_t *before, const int8_t *after) {
-  double field = model->field[i];
+static inline careful_sum local_field(const ising_model *model, int32_t i,
+                                      const int8_t *before, const int8_t *after) {
+  careful_sum field = {model->field[i], 0};
   for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
     const int32_t j = model->neighbour[at];
-    field += model->coupling[at] * (j < i ? before : after)[j];
+    careful_add(&field,
+                model->coupling[at] * response_of(model, (j < i ? before : after)[j]));
   }
   return field;
 }
@@ -62,21 +67,23 @@ static inline double draw_logistic(stream *source) {
   return log(u / (1 - u));
 }
 
-static inline int8_t heat_bath(const ising_model *model, double field, double noise) {
-  return (int8_t)(2 * (model->gain * field > noise) - 1);
+static inline int8_t heat_bath(const ising_model *model, careful_sum field,
+                               double noise) {
+  return (int8_t)(2 * (model->gain * careful_total(field) > noise) - 1);
 }
 
 /* A negative coupling reads the opposite bound. Without any, these are Propp
  * and Wilson's two extreme chains. */
 static inline void bound_site(spin_chain *chain, int32_t i, double noise) {
   const ising_model *const model = chain->model;
-  double least = model->field[i];
-  double most = least;
+  careful_sum least = {model->field[i], 0};
+  careful_sum most = least;
   for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
-    const double if_lower = model->coupling[at] * chain->lower[model->neighbour[at]];
-    const double if_upper = model->coupling[at] * chain->upper[model->neighbour[at]];
-    least += smaller(if_lower, if_upper);
-    most += larger(if_lower, if_upper);
+    const int32_t j = model->neighbour[at];
+    const double if_lower = model->coupling[at] * response_of(model, chain->lower[j]);
+    const double if_upper = model->coupling[at] * response_of(model, chain->upper[j]);
+    careful_add(&least, smaller(if_lower, if_upper));
+    careful_add(&most, larger(if_lower, if_upper));
   }
   chain->lower[i] = heat_bath(model, least, noise);
   chain->upper[i] = heat_bath(model, most, noise);
@@ -150,9 +157,16 @@ static void reverse(void *workspace, int32_t from, int32_t to, stream_key key,
 }
 
 /* The log of P(down | upper field) / P(down | path's field), negated. */
-static double log_odds_against_following(double gain, double upper, double path) {
-  return gain * (larger(upper, 0) - larger(path, 0)) + log1p(exp(-gain * fabs(upper))) -
-         log1p(exp(-gain * fabs(path)));
+static double log_odds_against_following(double gain, careful_sum upper,
+                                         careful_sum path) {
+  const double gap = (upper.rounded - path.rounded) + (upper.lost - path.lost);
+  if (gap <= 0) {
+    return 0;
+  }
+  const double high = careful_total(upper);
+  const double low = careful_total(path);
+  return gain * (low > 0 ? gap : larger(high, 0)) + log1p(exp(-gain * fabs(high))) -
+         log1p(exp(-gain * fabs(low)));
 }
 
 /* Fill's Example 7.2. Where the path goes up, so does the top chain. Where it
@@ -168,10 +182,9 @@ static void follow(void *workspace, int32_t from, int32_t to, stream_key key,
     const double noise = draw_exponential(&source);
     bool is_up = next[i] > 0;
     if (!is_up) {
-      const double upper = local_field(model, i, chain->upper, chain->upper);
-      const double path = local_field(model, i, next, old);
-      is_up =
-          upper > path && noise < log_odds_against_following(model->gain, upper, path);
+      const careful_sum upper = local_field(model, i, chain->upper, chain->upper);
+      const careful_sum path = local_field(model, i, next, old);
+      is_up = noise < log_odds_against_following(model->gain, upper, path);
     }
     chain->upper[i] = is_up ? 1 : -1;
   }

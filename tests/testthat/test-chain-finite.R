@@ -104,9 +104,23 @@ test_that("the reversal is right where stationary probabilities underflow", {
   transition <- diag(400)[c(1, 1:399), ] * 0.99 + diag(400)[c(2:400, 400), ] * 0.01
   chain <- finite_chain(transition)
   expect_equal(chain$rule, "inverse_cdf")
-  expect_equal(time_reversal(chain, NULL)$reversed, chain$forward)
+  expect_equal(time_reversal(chain, list(time_limit = Inf))$reversed, chain$forward)
   fit <- rchain_perfect(2000, chain, "fill", control = seeded())
   expect_exact(p_of_shares(fit$states, dgeom(0:399, 98 / 99)))
+})
+
+test_that("a start too rare to impute is refused under the inverse-CDF rule alone", {
+  transition <- rbind(c(0.9, 0.1, 1e-20), c(0.1, 0.9, 9e-20), c(0.1, 0.9, 9e-20))
+  draw <- function(rule) {
+    rchain_perfect(20000, finite_chain(transition, rule), "fill", start = 3, control = seeded())
+  }
+  expect_limit_error(draw("inverse_cdf"), "Leave out `start`")
+  expect_exact(p_of_shares(draw("independent")$states, c(0.5, 0.5, 0)))
+})
+
+test_that("the time limit covers solving for the reversal", {
+  chain <- finite_chain(matrix(1 / 400, 400, 400))
+  expect_error(time_reversal(chain, list(time_limit = 1e-9)), class = "perfectsampling_timeout")
 })
 
 test_that("the default rule coalesces where the inverse-CDF rule cannot", {

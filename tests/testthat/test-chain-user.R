@@ -27,6 +27,9 @@ test_that("upward kernels are exact, in the plain and the cross-monotone form", 
   expect_exact(p_of_walk(plain, "fill", block_size = 4))
   expect_input_error(rchain_perfect(1, plain), "no `update`")
   expect_input_error(rchain_perfect(1, plain, "fill", algorithm = "extend"), "cannot be extended")
+  never <- detection_process(0, function(value, u) 0, function(value) FALSE)
+  watched <- monotone_walk(upward = upward, detection = never)
+  expect_input_error(rchain_perfect(1, watched, "fill"), "`detection`")
 
   # The top chain steps up with probability 0.5, and so dominates the walk.
   dominating <- function(from, to, upper, u) walk_step(upper, 0.8 * walk_impute(from, to, u))
@@ -157,4 +160,7 @@ test_that("the checker passes sound chains and gives counter-examples to broken 
   expect_match(imputing(function(from, to, u) walk_impute(from, to, u^3))$message, "not uniform")
   falling <- monotone_chain(bottom = 1, top = 5, reverse = walk_step, upward = function(...) 1)
   expect_equal(check_chain(falling)$problem, "upward")
+  rising <- function(upward) check_chain(monotone_walk(upward = upward))
+  expect_equal(rising(function(from, to, upper, u) to)$problem, "domination")
+  expect_true(rising(function(from, to, upper, u) walk_step(upper, walk_impute(from, to, u)))$ok)
 })

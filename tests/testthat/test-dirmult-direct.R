@@ -64,6 +64,23 @@ test_that("counts of 1e9 give the posterior of the limiting Dirichlet model", {
   expect_exact(p_of_evidence(fit, log(sum(mass) * 0.02^2) - 3 * log(1e9)))
 })
 
+test_that("large counts that pull two ways cost no more than others", {
+  # Such tables have a flat stretch in t, on which Newton's method alone would cycle.
+  work_of <- function(y, prior) {
+    model <- dirmult_model(y, prior)
+    sampler <- dirmult_sampler(model, call_dirmult_direct, dirmult_spec(model), advice = "")
+    task <- list(count = 100, work_limit = 1e7, evidence_streams = stream_numbers$evidence)
+    run_to_end(sampler, seeded(), task)$work
+  }
+  expect_lt(work_of(cbind(c(2434, 10000, 9978), c(7566, 0, 22)), dirmult_prior(shape = 10)), 1e7)
+  expect_lt(work_of(rbind(c(954018, 45982), c(1e6, 0)), dirmult_prior()), 1e7)
+  set.seed(1)
+  for (trial in 1:100) {
+    y <- rdirmultinom(sample(2:3, 1), round(10^runif(1, 4, 9)), 10^runif(2, -1.5, 0.5))
+    expect_lt(work_of(y, dirmult_prior(shape = sample(c(2, 10), 1))), 1e7)
+  }
+})
+
 test_that("a tall table finds the truth, and a multinomial one a large concentration", {
   set.seed(1)
   fit <- rdirmult_direct(500, rdirmultinom(2e5, 40, 1:5), control = seeded())

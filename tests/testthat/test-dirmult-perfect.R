@@ -83,12 +83,20 @@ test_that("every vector width gives the same draws", {
   y <- rbind(occupationalStatus, 2, c(5000, 33, 32, 34, 65, 0, 1, 17), matrix(1:320 %% 7, 40))
   draw <- function(bits, update) {
     withr::local_options(perfectsampling.vector_bits = bits)
-    rdirmult_perfect(30, y, block_size = 32, update = update, control = seeded())
+    rdirmult_perfect(30, y, block_size = 50, update = update, control = seeded())
   }
   for (update in c("joint", "componentwise")) {
     expect_identical(draw(128, update), draw(256, update))
     expect_identical(draw(128, update), draw(512, update))
   }
+})
+
+test_that("an empty column's alpha may be too small for a double", {
+  prior <- dirmult_prior(c(1, 0.01), shape = 0.01)
+  chains <- rdirmult_perfect(4000, c(3, 0), prior, 3, "componentwise", control = seeded())
+  direct <- rdirmult_direct(40000, c(3, 0), prior, seeded())
+  level <- function(fit) pgamma(fit$concentration, 0.01)
+  expect_exact(p_of_two_samples(level(chains), level(direct)))
 })
 
 test_that("the result has its fields and the categories' names", {

@@ -31,6 +31,8 @@ test_that("log densities that the chains cannot take are refused", {
   expect_input_error(draw(function(x) dlnorm(x, log = TRUE)), "Property 1.*reweight")
   expect_input_error(draw(function(x) dnorm(x, 0, 50, log = TRUE)), "Property 1")
   expect_input_error(draw(function(x) -x - (x > 3)), "reweight")
+  spiked <- function(x) log_plus(-x, dlnorm(x, 3, 0.005, log = TRUE) - 1e9 * (abs(log(x) - 3) > 1))
+  expect_input_error(draw(spiked), "Property 1")
   expect_input_error(draw(function(x) dunif(x, 0, 100, log = TRUE)), "-Inf.*reweight")
   expect_input_error(draw(function(x) -log(x)), "not a proper prior")
   expect_input_error(draw(function(x) 0), "one number for each")

@@ -101,6 +101,25 @@ test_that("huge couplings do not overflow", {
   }
 })
 
+test_that("small terms survive beside huge ones", {
+  expect_exact(p_of_ising("cftp", -1e20 * (1 - diag(2)), 1, responses = 0:1))
+  expect_exact(p_of_ising("cftp", -1e30 * ising_grid(3), -1, responses = 0:1))
+  for (method in ising_methods) {
+    fit <- rising_perfect(20000, 1 - diag(2), c(1e20, 0), method = method, control = seeded())
+    expect_exact(p_of_shares(configuration_number(fit$spins), c(0, plogis(-2), 0, plogis(2))))
+  }
+
+  # The middle site is pulled equally hard both ways by its pinned neighbours.
+  for (method in c("cftp", "fill")) {
+    fit <- rising_perfect(
+      20000, 1e18 * ising_grid(3, 1), c(1e20, 0.5, -1e20), method = method, control = seeded()
+    )
+    expect_exact(p_of_shares(1 + (fit$spins[, 2] > 0), plogis(c(-1, 1))))
+  }
+  fit <- rising_perfect(1, matrix(0, 2, 2), c(1e308, -1e308), responses = 2:3)
+  expect_equal(fit$energy, -1e308)
+})
+
 test_that("dense, sparse and igraph graphs give the same draws", {
   set.seed(1)
   graph <- random_graph(6, -0.5)

@@ -128,8 +128,7 @@ test_that("extreme but legal Dirichlet-multinomial models give valid draws or me
     expect_s3_class(fits[[1]], "dirmult_draws")
     for (fit in fits) {
       if (inherits(fit, "error")) {
-        limits <- paste0("max_steps|not monotone", if (prior$shape < 1e-3) "|double precision")
-        expect_match(conditionMessage(fit), limits)
+        expect_match(conditionMessage(fit), "max_steps|not monotone")
       } else {
         answered <- answered + 1
         expect_true(

@@ -29,6 +29,12 @@ test_that("the pilot has streams of its own, and ignores n and first", {
   expect_identical(later$block_size, automatic$block_size)
 })
 
+test_that("a table that would not fit in memory is refused", {
+  withr::local_options(perfectsampling.max_bytes = 1e5)
+  sticky <- finite_chain(diag(2) * (1 - 2e-4) + 1e-4)
+  expect_limit_error(tune_block_size(sticky, runs = 5, control = seeded()), "memory")
+})
+
 test_that("a misspelt argument is an error", {
   expect_input_error(tune_block_size(paper_1, nruns = 10), "nruns")
 })

@@ -13,8 +13,8 @@
 
 enum { PREFIXES = 65536, TALLY_CAPACITY = INT16_MAX };
 
-/* Nominal nanoseconds. They also place the switch from lanes to jumps. */
-enum { CHUNK_COST = 10, CELL_COST = 2, JUMP_COST = 16, BAND_COST = 20 };
+/* Nominal nanoseconds, with AVX2. They also place the switch from lanes to jumps. */
+enum { CHUNK_COST = 60, CELL_COST = 5, JUMP_COST = 36, BAND_COST = 40 };
 
 static const int16_t LANE_NUMBERS[TRIAL_LANES] = {
     0,  1,  2,  3,  4,  5,  6,  7,  8,  9,  10, 11, 12, 13, 14, 15,

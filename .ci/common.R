@@ -20,8 +20,9 @@ install_missing <- function(packages) {
 #' Tests the installed package, and ends with a count of the tests
 #' @param path String: a folder of tests.
 #' @param ... Passed to `testthat::test_dir()`.
-run_tests <- function(path = "tests/testthat", ...) {
-  Sys.setenv(NOT_CRAN = "true")
+#' @param slow Flag: include the slow tests, which CRAN skips?
+run_tests <- function(path = "tests/testthat", ..., slow = TRUE) {
+  Sys.setenv(NOT_CRAN = tolower(slow))
   results <- as.data.frame(testthat::test_dir(path,
     package = "perfectsampling", load_package = "installed", reporter = "summary",
     stop_on_failure = FALSE, ...

@@ -9,6 +9,7 @@ bounded_walk <- bounding_chain(walk_step,
 )
 
 test_that("monotone and bounding chains are exact under every method", {
+  skip_on_cran()
   for (chain in list(monotone_walk(), bounded_walk)) {
     expect_exact(p_of_walk(chain))
     expect_exact(p_of_walk(chain, "read_once"))
@@ -39,6 +40,7 @@ test_that("upward kernels are exact, in the plain and the cross-monotone form", 
 })
 
 test_that("move-to-front, with its detection process, has its closed-form law", {
+  skip_on_cran()
   weight <- c(0.5, 0.3, 0.15, 0.05)
   request <- function(u) findInterval(u, cumsum(weight)) + 1
   chain <- bounding_chain(
@@ -79,6 +81,7 @@ beta_binomial <- local({
 })
 
 test_that("a composite chain is tuned by Theorem 1, and is exact", {
+  skip_on_cran()
   tuning <- tune_block_size(beta_binomial, runs = 200, control = seeded())
   expect_equal(tuning$table$p_coalesce[1], 0)
   expect_equal(tuning$block_size, which.min(tuning$table$upper))

@@ -108,6 +108,7 @@ test_that("trials whose first 16 bits tie are settled by the rest of their unifo
 })
 
 test_that("the paper's blocks coalesce as often as in an independent implementation", {
+  skip_on_cran()
   reference <- list(
     list(y = paper_1, p = c(0.045, 0.746, 0.994)), list(y = paper_2, p = c(NA, 0.203, 0.926))
   )

@@ -10,6 +10,7 @@ for (name in names(hard_tables)) {
 }
 
 test_that("draws are exact when most blocks fail", {
+  skip_on_cran()
   truth <- dirmult_oracle(paper_1)
   cases <- list(
     list(n = 40000, block_size = 5), list(n = 4000, block_size = 6, update = "comp")
@@ -25,6 +26,7 @@ test_that("draws are exact when most blocks fail", {
 })
 
 test_that("the comparison that passes whole runs rejects those that abandon slow draws", {
+  skip_on_cran()
   # Under a wide prior the concentration depends strongly on z, so a wrong protocol shows.
   y <- diag(c(3, 3))
   prior <- dirmult_prior(shape = 0.5, rate = 0.1)
@@ -53,6 +55,7 @@ test_that("long cells, where the joint update jumps between successes, are exact
 })
 
 test_that("a prior given by its log density is exact under both protocols", {
+  skip_on_cran()
   two_peaks <- dirmult_prior(
     log_density = function(x) log_plus(log(20) - 20 * x, log(0.3) - 0.3 * x)
   )

@@ -85,6 +85,7 @@ test_that("overlapping components and many observations are exact", {
 })
 
 test_that("small priors and zeros are exact, and abandoning slow draws is not", {
+  skip_on_cran()
   likelihood <- rbind(
     c(1, 0.5, 0, 0), c(0.3, 1, 0.2, 0), c(1, 1, 1, 0), c(0, 0.4, 1, 0.2), c(1, 0.8, 0, 0)
   )

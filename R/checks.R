@@ -226,6 +226,12 @@ square_cells <- function(x, name) {
   if (nrow(x) > 1e7) {
     abort_limit("`", name, "` has ", format_count(nrow(x)), " rows, and the limit is 10 million.")
   }
+  if (setequal(rownames(x), colnames(x)) && any(rownames(x) != colnames(x), na.rm = TRUE)) {
+    abort_input(
+      "`", name, "` has the same names on its rows and columns, but in different orders. Put them ",
+      "in one order, as by `", name, "[, rownames(", name, ")]`."
+    )
+  }
   cells <- nonzero_cells(x)
   at <- which(!is.finite(cells$count))[1]
   if (!is.na(at)) {

@@ -23,7 +23,7 @@ reads_as_number <- function(text) {
   grepl("^\\s*[-+]?[0-9][0-9., ]*([eE][-+]?[0-9]+)?\\s*$", as.character(text), useBytes = TRUE)
 }
 
-#' One stray word turns a column of counts into text, which must not then pass for names
+#' A stray word, or dashes for zeros, make a column of counts text. It must not then pass for names
 #' @param column A data frame's first column.
 #' @noRd
 holds_sample_names <- function(column) {
@@ -34,8 +34,13 @@ holds_sample_names <- function(column) {
     return(FALSE)
   }
   is_numeral <- reads_as_number(column)
-  is_code <- grepl("^[0-9]+$", as.character(column), useBytes = TRUE)
-  sum(is_numeral) < length(column) / 2 || (all(is_code) && !anyDuplicated(column))
+  if (all(is_numeral)) {
+    return(all(grepl("^[0-9]+$", column, useBytes = TRUE)) && !anyDuplicated(column))
+  }
+  words <- column[!is_numeral]
+  are_placeholders <- all(grepl("^[-.?*_ ]*$", words, useBytes = TRUE)) ||
+    (any(is_numeral) && anyDuplicated(words) > 0)
+  mean(is_numeral) < 0.5 && !are_placeholders
 }
 
 #' @param column One column of a data frame.
@@ -56,7 +61,10 @@ check_count_column <- function(column, j, labels) {
   row <- which.max(is.na(suppressWarnings(as.double(iconv(column, to = "ASCII", sub = "?")))))
   abort_input(
     "`y` has the text ", quoted(column[row]), " in ", describe_cell(row, j, labels),
-    ". Make that column numeric, or remove it: only a first column may hold names. For data ",
-    "with one row a count, make a table with `xtabs()`."
+    ". Make that column numeric, or remove it", if (j == 1) {
+      ": it looks more like counts than names. If it does hold names, read with `row.names = 1`."
+    } else {
+      ": only a first column may hold names. For data with one row a count, use `xtabs()`."
+    }
   )
 }

@@ -36,13 +36,14 @@
 #' fit$log_evidence
 #' @export
 rdirmult_direct <- function(n, y, prior = dirmult_prior(), control = perfect_control()) {
-  model <- dirmult_model(y, prior)
-  if (!is.null(model$prior$log_density)) {
+  n <- check_whole(n, "n", min = 0)
+  if (!is.null(check_class(prior, "prior", "dirmult_prior")$log_density)) {
     abort_input(
       "`rdirmult_direct()` needs a gamma prior on the concentration. Draw under one and call ",
       "`reweight()`, or use `rdirmult_perfect()`."
     )
   }
+  model <- dirmult_model(y, prior)
   if (model$prior$shape > 1e7 * (sum(model$prior$delta) + length(model$data$count))) {
     abort_limit(
       "The prior's `shape` is ", model$prior$shape, ", and the limit is 1e7 times the sum of ",

@@ -5,10 +5,9 @@
 #' @noRd
 dirmult_model <- function(y, prior) {
   data <- as_counts(y)
-  list(
-    title = "a Dirichlet-multinomial posterior", data = data,
-    prior = complete_prior(prior, data$categories)
-  )
+  prior <- complete_prior(prior, data$categories)
+  prior$table <- if (!is.null(prior$log_density)) prior_table(prior, data)
+  list(title = "a Dirichlet-multinomial posterior", data = data, prior = prior)
 }
 
 #' The model as src/ffi_dirmult.c reads it
@@ -18,7 +17,7 @@ dirmult_spec <- function(model) {
   prior <- model$prior
   list(
     data = model$data, delta = prior$delta, shape = prior$shape, rate = prior$rate,
-    table = if (!is.null(prior$log_density)) prior_table(prior, model$data)
+    table = prior$table
   )
 }
 

@@ -50,6 +50,7 @@ rdirmult_perfect <- function(n, y, prior = dirmult_prior(), block_size = NULL,
                              update = c("joint", "componentwise"),
                              protocol = c("restart", "doubling"), control = perfect_control(),
                              max_steps = NULL) {
+  n <- check_whole(n, "n", min = 0)
   protocol <- check_choice(protocol, "protocol", c("restart", "doubling"))
   update <- check_choice(update, "update", c("joint", "componentwise"),
     default = if (protocol == "doubling") "componentwise"

@@ -1,5 +1,10 @@
-# A user's log density as piecewise polynomials in log omega, which C can read from any thread,
-# and the checks that the bounding chains need of it.
+# A user's log density as piecewise polynomials in log omega, and the checks that the bounding
+# chains need of it. C can read the table from any thread. Results keep it, because the function may
+# rest on variables that later change or are gone.
+
+# Panels are narrow where concentrations are plausible, lest a spike fall between two nodes.
+central_breaks <- sort(unique(c(seq(-38, 38, 2), seq(-10, 20, 1 / 8))))
+node_angles <- pi * (15:0 + 0.5) / 16
 
 #' Returns `breaks`, the `values` at each panel's nodes, and `dip` (see src/inversion.h)
 #' @param prior A complete `dirmult_prior` with a `log_density`.
@@ -18,15 +23,46 @@ prior_table <- function(prior, counts) {
     }
     values
   }
-  # Panels start narrow where concentrations are plausible, lest a spike fall between two nodes.
-  breaks <- c(seq(-230, 230, 10), seq(-38, 38, 2), seq(-10, 20, 1 / 8))
-  table <- interpolate_adaptively(log_prior, sort(unique(breaks)))
-  x <- c(table$nodes)
+  table <- interpolate_adaptively(
+    log_prior, c(seq(-230, -40, 10), central_breaks, seq(40, 230, 10))
+  )
+  x <- panel_nodes(table$breaks)
   check_prior_tails(log_prior, max(table$values + x))
   table$dip <- dip_below_majorant(x, c(table$values))
   log_g <- .Call(ffi_dirmult_log_g, list(data = counts, delta = prior$delta, table = table), x)
   check_log_convex(x, log_g, abs(c(table$values)))
   table
+}
+
+#' An unchecked table, which serves for plots and remarks
+#' @param prior A complete `dirmult_prior` with a `log_density`.
+#' @noRd
+rough_prior_table <- function(prior) {
+  values <- suppressWarnings(log_concentration_prior(prior, exp(panel_nodes(central_breaks))))
+  list(breaks = central_breaks, values = matrix(values, 16))
+}
+
+#' @param breaks Numeric vector.
+#' @noRd
+panel_nodes <- function(breaks) {
+  widths <- diff(breaks)
+  c(outer(cos(node_angles), widths / 2) + rep(breaks[-1] - widths / 2, each = 16))
+}
+
+#' Straight beyond the table's ends, and `-Inf` on a panel with a value that is not finite
+#' @param table List from `prior_table()` or `rough_prior_table()`.
+#' @param x Numeric vector: log omega.
+#' @noRd
+read_prior_table <- function(table, x) {
+  terms <- cos(outer(0:15, node_angles)) %*% table$values / c(16, rep(8, 15))
+  panel <- findInterval(x, table$breaks, all.inside = TRUE)
+  s <- 2 * (x - table$breaks[panel]) / diff(table$breaks)[panel] - 1
+  inside <- pmin(pmax(s, -1), 1)
+  value <- (s - inside) * colSums(terms[c(FALSE, TRUE), , drop = FALSE])[panel]
+  for (degree in 0:15) {
+    value <- value + terms[degree + 1, panel] * cos(degree * acos(inside))
+  }
+  replace(value, !is.finite(colSums(terms))[panel], -Inf)
 }
 
 #' @param ... Strings or numbers that say what is wrong.
@@ -43,17 +79,15 @@ refuse_log_density <- function(...) {
 #' @param breaks Numeric vector: the first panels.
 #' @noRd
 interpolate_adaptively <- function(f, breaks) {
-  angles <- pi * (15:0 + 0.5) / 16
-  last_terms <- cos(outer(14:15, angles)) / 8
+  last_terms <- cos(outer(14:15, node_angles)) / 8
   repeat {
     widths <- diff(breaks)
     centres <- breaks[-1] - widths / 2
-    nodes <- outer(cos(angles), widths / 2) + rep(centres, each = 16)
-    values <- matrix(f(c(nodes)), 16)
+    values <- matrix(f(panel_nodes(breaks)), 16)
     allowed <- 1e-11 + 1e-13 * colMeans(abs(values))
     is_rough <- colSums(abs(last_terms %*% values)) > allowed & widths > 1e-9
     if (!any(is_rough)) {
-      return(list(breaks = as.double(breaks), nodes = nodes, values = values))
+      return(list(breaks = as.double(breaks), values = values))
     }
     if (length(breaks) > 2000) {
       refuse_log_density(

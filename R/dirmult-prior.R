@@ -90,6 +90,7 @@ describe_prior <- function(prior) {
 #' @noRd
 complete_prior <- function(prior, categories) {
   check_class(prior, "prior", "dirmult_prior")
+  prior$table <- NULL
   prior$delta <- match_by_name(prior$delta, "delta", categories, "categories")
   if (is.null(prior$shape) && is.null(prior$log_density)) {
     prior$shape <- sum(prior$delta)
@@ -104,6 +105,9 @@ complete_prior <- function(prior, categories) {
 log_concentration_prior <- function(prior, concentration) {
   if (is.null(prior$log_density)) {
     return(stats::dgamma(concentration, prior$shape, prior$rate, log = TRUE))
+  }
+  if (!is.null(prior$table)) {
+    return(read_prior_table(prior$table, log(concentration)))
   }
   values <- call_user(prior$log_density(concentration), "`log_density`")
   if (!is.numeric(values) || length(values) != length(concentration)) {

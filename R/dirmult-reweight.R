@@ -43,6 +43,7 @@ reweight <- function(fit, prior) {
     prior <- complete_prior(prior, fit$model$data$categories)
     log_weights <- log_concentration_prior(prior, fit$concentration) +
       log_dirichlet_kernel(fit, prior$delta - old$delta)
+    prior$table <- if (!is.null(prior$log_density)) rough_prior_table(prior)
   }
   fit$log_weights <- check_log_weights(
     log_weights - log_concentration_prior(old, fit$concentration)

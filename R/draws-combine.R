@@ -27,16 +27,35 @@ c.perfect_draws <- function(...) {
 #' @noRd
 check_joinable <- function(part, first) {
   is_alike <- identical(class(part), class(first)) && identical(part$fields, first$fields) &&
-    identical(part$model, first$model, ignore.environment = TRUE)
+    identical(model_identity(part), model_identity(first), ignore.environment = TRUE)
   if (!is_alike) {
     abort_input(
-      "`c()` joins draws of one model, and these differ in their data, prior or kind. ",
-      "Keep them in a `list()`."
+      "`c()` joins draws of one model, and these differ in their data, prior, chain or kind, ",
+      "or in which fields they keep. Keep them in a `list()`."
     )
   }
   if (!is.null(part$log_weights)) {
     abort_input("`c()` cannot join weighted draws. Join them first, then call `reweight()`.")
   }
+}
+
+#' Two chains with the same code can differ in the variables that it refers to
+#' @param x A `perfect_draws`.
+#' @noRd
+model_identity <- function(x) {
+  list(x$model, rapply(list(x$model$chain), captured_by, "function", how = "list"))
+}
+
+#' @param value Any object.
+#' @param depth Whole number: how many functions deep to look, so that recursive ones end.
+#' @noRd
+captured_by <- function(value, depth = 3) {
+  if (typeof(value) != "closure" || isNamespace(environment(value)) || depth == 0) {
+    return(value)
+  }
+  lapply(setdiff(all.names(body(value)), names(formals(value))), function(name) {
+    captured_by(tryCatch(get0(name, environment(value)), error = function(e) NULL), depth - 1)
+  })
 }
 
 #' @param parts List of lists that hold the `fields`.

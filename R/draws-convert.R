@@ -8,7 +8,8 @@
 #'
 #' @param x A [perfect_draws] object, or a result of [rdirmult_gibbs()].
 #' @param resample Flag. `FALSE` keeps the draws as they are, with their weights in the reserved
-#'   variable `.log_weight`.
+#'   variable `.log_weight`. Only `as_draws()` takes it, so for another format write, say,
+#'   `as_draws_df(as_draws(x, resample = FALSE))`.
 #' @param ... Not used.
 #' @return A `draws_matrix`, or an `mcmc` object.
 #' @examplesIf requireNamespace("posterior", quietly = TRUE)

@@ -12,7 +12,8 @@
 #' @param x A `perfect_summary`.
 #' @param largest Whole number: of a parameter with more elements than this, print only those with
 #'   the largest means.
-#' @param parm Character or integer vector: the elements of `coef(object)` wanted. By default, all.
+#' @param parm Character or integer vector: the elements of `coef(object)` wanted, or variables of
+#'   `summary(object)` such as `"concentration"`. By default, all of the former.
 #' @param ... Not used.
 #' @return `summary()`: a data frame of class `perfect_summary`, with a row for each quantity and
 #'   columns `variable`, `mean`, `sd`, `lower`, `median`, `upper` and `mcse`, the Monte Carlo
@@ -28,6 +29,7 @@
 #' confint(fit, level = 0.9)
 #' @export
 summary.perfect_draws <- function(object, level = 0.95, ...) {
+  check_no_dots(...)
   summarise(object, check_level(level), largest = Inf)
 }
 
@@ -214,6 +216,9 @@ coef.perfect_draws <- function(object, ...) {
 confint.perfect_draws <- function(object, parm, level = 0.95, ...) {
   values <- main_parameter(object)
   if (!missing(parm)) {
+    if (is.character(parm) && !any(parm %in% colnames(values))) {
+      values <- quantity_matrix(object)
+    }
     values <- values[, check_positions(parm, "parm", colnames(values), ncol(values)), drop = FALSE]
   }
   table <- summarise_columns(values, importance_weights(object), check_level(level))

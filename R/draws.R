@@ -19,7 +19,8 @@
 #'   used.
 #' @return `as.matrix()` has one row a draw and holds the model's main parameter.
 #'   `as.data.frame()` has one row a draw and a column for every quantity in `summary()`, and
-#'   `.log_weight` for weighted draws. `print()` and `plot()` return `x`, invisibly.
+#'   `.log_weight` for weighted draws; for [rchain_perfect()] it holds the states. `print()` and
+#'   `plot()` return `x`, invisibly.
 #' @seealso [summary.perfect_draws()], and [as_draws.perfect_draws()] for posterior and coda.
 #' @examples
 #' set.seed(1)

@@ -17,7 +17,8 @@ scaled_likelihood <- function(likelihood, log, limits) {
     abort_limit(
       "`likelihood` is ", format_count(nrow(likelihood)), " by ", format_count(ncol(likelihood)),
       ". The limit is ", format_count(limits[1]), " rows, ", limits[2], " columns and ",
-      format_count(limits[3]), " cells; beyond that, use MCMC."
+      format_count(limits[3]), " cells. Rows are observations, so try `t()` if it is wide; ",
+      "otherwise use MCMC."
     )
   }
   zero <- if (check_flag(log, "log")) -Inf else 0

@@ -95,7 +95,7 @@ block_task <- function(protocol, block_size, max_steps) {
 }
 
 #' Makes `n` draws, or signals why not
-#' @param n The user's number of draws.
+#' @param n Whole number of draws.
 #' @param sampler List from `new_sampler()`.
 #' @param control A `perfect_control`.
 #' @param task List of settings for `run_task()`. Without a `block_size`, a pilot chooses one.
@@ -103,7 +103,7 @@ block_task <- function(protocol, block_size, max_steps) {
 #'   have been added.
 #' @noRd
 draw_exactly <- function(n, sampler, control, task, build) {
-  task$count <- check_whole(n, "n", min = 0)
+  task$count <- n
   run <- begin_run(control)
   check_memory(task$count * sampler$bytes * if (run$distribute) 2 else 1)
   package_state$last_draws <- NULL

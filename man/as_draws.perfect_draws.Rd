@@ -13,7 +13,8 @@ as.mcmc.perfect_draws(x, ...)
 \item{x}{A \link{perfect_draws} object, or a result of \code{\link[=rdirmult_gibbs]{rdirmult_gibbs()}}.}
 
 \item{resample}{Flag. \code{FALSE} keeps the draws as they are, with their weights in the reserved
-variable \code{.log_weight}.}
+variable \code{.log_weight}. Only \code{as_draws()} takes it, so for another format write, say,
+\code{as_draws_df(as_draws(x, resample = FALSE))}.}
 
 \item{...}{Not used.}
 }

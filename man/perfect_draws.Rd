@@ -30,7 +30,8 @@ used.}
 \value{
 \code{as.matrix()} has one row a draw and holds the model's main parameter.
 \code{as.data.frame()} has one row a draw and a column for every quantity in \code{summary()}, and
-\code{.log_weight} for weighted draws. \code{print()} and \code{plot()} return \code{x}, invisibly.
+\code{.log_weight} for weighted draws; for \code{\link[=rchain_perfect]{rchain_perfect()}} it holds the states. \code{print()} and
+\code{plot()} return \code{x}, invisibly.
 }
 \description{
 Every exact sampler returns a list that inherits from \code{perfect_draws}. Besides the fields that

@@ -27,7 +27,8 @@
 \item{largest}{Whole number: of a parameter with more elements than this, print only those with
 the largest means.}
 
-\item{parm}{Character or integer vector: the elements of \code{coef(object)} wanted. By default, all.}
+\item{parm}{Character or integer vector: the elements of \code{coef(object)} wanted, or variables of
+\code{summary(object)} such as \code{"concentration"}. By default, all of the former.}
 }
 \value{
 \code{summary()}: a data frame of class \code{perfect_summary}, with a row for each quantity and

@@ -142,6 +142,8 @@ test_that("a matrix that is not ergodic is refused, saying why", {
     finite_chain(rbind(0.5, c(0, 1))), "not irreducible: state 1 cannot be reached from state 2"
   )
   expect_input_error(finite_chain(diag(3)[c(2, 3, 1), ]), "not aperiodic.*period 3")
+  shuffled <- rbind(dry = c(wet = 0.2, dry = 0.8), wet = c(0.4, 0.6))
+  expect_input_error(finite_chain(shuffled), "different orders")
   expect_input_error(finite_chain(rbind(c(NA, 1), 0.5)), "NA in row 1")
   expect_input_error(rchain_perfect(1, three_state_walk), "finite_chain")
   expect_input_error(rchain_perfect(1, finite_chain(three_state_walk), start = 1), "only to")

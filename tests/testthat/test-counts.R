@@ -115,3 +115,12 @@ test_that("800 samples of 27,000 mostly empty taxa can be sampled", {
   expect_true(all(fit$alpha > 0))
   expect_gt(cor(coef(fit), Matrix::colSums(y > 0), method = "spearman"), 0.9)
 })
+
+test_that("a first column of counts with placeholders does not pass for names", {
+  draw <- function(oak) rdirmult_direct(1, data.frame(oak, ash = 3:6 * 2, elm = 1))
+  for (oak in list(c("-", "-", "12", "-"), rep("-", 4), c("nd", "nd", "nd", "3"))) {
+    expect_input_error(draw(oak), "row 1.*more like counts")
+  }
+  expect_equal(draw(c("a", "a", "b", "b"))$model$data$categories, c("ash", "elm"))
+  expect_equal(draw(c("1a", "1b", "2", "3a"))$model$data$categories, c("ash", "elm"))
+})

@@ -24,6 +24,33 @@ test_that("a gamma given as a log density gives the gamma's draws", {
   expect_equal(draw(as_density)$alpha, draw(dirmult_prior(1, 3.5, 0.4))$alpha, tolerance = 1e-8)
 })
 
+test_that("results do not change with the variables behind a log density", {
+  scale <- 1
+  prior <- dirmult_prior(log_density = function(x) -x / scale)
+  draw <- function(seed) rdirmult_perfect(200, paper_1, prior, 15, control = seeded(seed))
+  fit <- draw(1)
+  scale <- 1.5
+  expect_input_error(c(fit, draw(2)), "one model")
+  weighted <- reweight(fit, prior)
+  rm(scale)
+  expect_equal(weights(weighted), proportions(exp(fit$concentration / 3)), tolerance = 1e-10)
+  expect_equal(reweight(fit, dirmult_prior(shape = 1))$ess, 200)
+  for (result in list(fit, weighted)) {
+    expect_output(print(result), "200 exact draws")
+    expect_true(draws_a_plot(plot(result)))
+  }
+})
+
+test_that("a table gives back its log density, and a bounded prior can be plotted", {
+  omega <- 10^seq(-130, 130, 0.7)
+  prior <- dirmult_model(paper_1, lomax_prior)$prior
+  expect_equal(log_concentration_prior(prior, omega), prior$log_density(omega), tolerance = 1e-12)
+  bounded <- dirmult_prior(log_density = function(x) dunif(x, 0, 5, log = TRUE))
+  fit <- reweight(rdirmult_direct(2000, paper_1, control = seeded()), bounded)
+  expect_equal(log_concentration_prior(fit$new_prior, c(1, 7)), c(-log(5), -Inf))
+  expect_true(draws_a_plot(plot(fit)))
+})
+
 test_that("log densities that the chains cannot take are refused", {
   draw <- function(f) rdirmult_perfect(1, paper_1, dirmult_prior(log_density = f), 20)
   expect_s3_class(draw(function(x) dcauchy(x, log = TRUE)), "dirmult_draws")

@@ -48,6 +48,24 @@ test_that("c() refuses draws that do not belong together", {
   expect_input_error(c(reweight(draw(), dirmult_prior()), draw(seed = 2)), "weighted")
 })
 
+test_that("c() tells chains apart by the variables that their functions use", {
+  draw <- function(p, seed) {
+    step <- function(x, u) if (u < p) 1 else 0
+    rchain_perfect(5, monotone_chain(function(x, u) step(x, u), 0, 1), control = seeded(seed))
+  }
+  expect_length(c(draw(0.2, 1), unserialize(serialize(draw(0.2, 2), NULL)))$states, 10)
+  expect_input_error(c(draw(0.2, 1), draw(0.8, 2)), "one model")
+})
+
+test_that("confint() takes the names in a summary, and slips of the hand are explained", {
+  fit <- rdirmult_direct(100, paper_1, control = seeded())
+  expect_equal(c(confint(fit, "concentration")), unname(unlist(summary(fit)[1, c(4, 6)])))
+  expect_equal(c(confint(fit, "alpha[2]")), c(confint(fit, 2)))
+  expect_input_error(summary(fit, probs = 0.5), "probs")
+  expect_input_error(rdirmult_direct(paper_1), "`n`")
+  expect_input_error(rdirmult_perfect(paper_1, 100), "`n`")
+})
+
 test_that("weights survive a conversion, or the draws are resampled with notice", {
   for (package in c("posterior", "coda")) skip_if_not_installed(package)
   fit <- reweight(rdirmult_direct(20000, paper_1, control = seeded()), dirmult_prior(shape = 3))

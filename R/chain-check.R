@@ -45,6 +45,14 @@ check_chain <- function(chain, trials = 1000, states = list()) {
   }
   watch <- new.env()
   rules <- chain_rules(chain, watch)
+  checks <- checks_for(chain)
+  call_user(run_checks(checks, rules, unname(states), trials, chain), describe_call(watch))
+}
+
+#' The checks that the chain's functions allow
+#' @param chain A monotone or bounding chain.
+#' @noRd
+checks_for <- function(chain) {
   given <- names(chain$functions)
   checks <- list(
     monotonicity = if (inherits(chain, "monotone_chain") && "update" %in% given) find_disorder,
@@ -53,8 +61,7 @@ check_chain <- function(chain, trials = 1000, states = list()) {
     upward = if (all(c("reverse", "upward") %in% given)) find_bad_upward,
     domination = if (all(c("update", "upward") %in% given)) find_weak_upward
   )
-  checks <- Filter(Negate(is.null), checks)
-  call_user(run_checks(checks, rules, unname(states), trials, chain), describe_call(watch))
+  Filter(Negate(is.null), checks)
 }
 
 #' @param chain A monotone or bounding chain.

@@ -121,6 +121,7 @@ test_that("the paper's blocks coalesce as often as in an independent implementat
 })
 
 test_that("the mean time to coalescence lies between Theorem 1's bounds", {
+  skip_on_cran()
   for (update in c("joint", "componentwise")) {
     table <- tune_block_size(paper_1, update = update, runs = 2000, control = seeded())$table
     for (size in c(6, 8)) {

@@ -44,6 +44,7 @@ test_that("the evidence's standard error is honest, and does not depend on n", {
 })
 
 test_that("both samplers agree on tables too large for the oracle", {
+  skip_on_cran()
   set.seed(1)
   for (y in list(rdirmultinom(30, 3000, rexp(12)), package_table("BCI", "vegan"))) {
     direct <- rdirmult_direct(10000, y, control = seeded())

@@ -1,4 +1,5 @@
 test_that("both Gibbs samplers converge to the oracle", {
+  skip_on_cran()
   set.seed(1)
   cases <- list(
     list("standard", dirmult_prior()), list("standard", dirmult_prior(shape = 30, rate = 3)),

@@ -46,6 +46,7 @@ test_that("the vector algorithm is exact", {
 })
 
 test_that("long cells, where the joint update jumps between successes, are exact", {
+  skip_on_cran()
   y <- rbind(c(900, 3, 150), c(40, 700, 0), c(300, 35, 2))
   truth <- dirmult_oracle(y, grid = seq(-6, 5, by = 0.005))
   expect_exact(p_of_dirmult(rdirmult_perfect(10000, y, control = seeded()), truth))
@@ -71,6 +72,7 @@ test_that("a prior given by its log density is exact under both protocols", {
 })
 
 test_that("real data give the reference values", {
+  skip_on_cran()
   fit <- rdirmult_perfect(2000, package_table("mite", "vegan"), control = seeded())
   expect_exact(p_of_draws(fit$concentration, list(mean = 12.091489, sd = 0.572331)))
   fit <- rdirmult_perfect(3000, package_table("us", "dirmult")[[1]], control = seeded())

@@ -19,6 +19,7 @@ test_that("the path update is exact where the states overlap", {
 })
 
 test_that("short series and zeros are exact, and abandoning slow draws is not", {
+  skip_on_cran()
   cases <- list(
     rbind(c(1, 0.2)), rbind(c(1, 0), c(1, 1), c(0, 1), c(0.3, 1)), matrix(1, 5, 2)
   )

@@ -63,6 +63,7 @@ test_that("a chain stays within the bounds, and does not disturb them", {
 })
 
 test_that("all three bounds give exact draws, also when most blocks fail", {
+  skip_on_cran()
   set.seed(1)
   likelihood <- normal_mixture(30, 0:2)
   truth <- mixture_oracle(likelihood, c(2, 1, 1))

@@ -111,3 +111,14 @@ hard_tables <- list(
 )
 
 lomax_prior <- dirmult_prior(log_density = function(omega) log(5 / 8) - 6 * log1p(omega / 8))
+
+# Under a wide prior the concentration depends strongly on z, so a wrong protocol shows.
+expect_abandoning_shows <- function(n, block_size, ...) {
+  y <- diag(c(3, 3))
+  prior <- dirmult_prior(shape = 0.5, rate = 0.1)
+  truth <- dirmult_oracle(y, prior, grid = seq(-60, 8, by = 0.005))
+  fit <- rdirmult_perfect(n, y, prior, block_size, ..., control = seeded())
+  expect_exact(p_of_dirmult(fit, truth))
+  fit[fit$fields] <- lapply(fit[fit$fields], take_draws, which(fit$steps == block_size))
+  expect_biased(p_of_dirmult(fit, truth))
+}

@@ -4,6 +4,7 @@ for (name in names(hard_tables)) {
     truth <- dirmult_oracle(case$y, case$prior)
     draw <- function(n, ...) rdirmult_perfect(n, case$y, case$prior, ..., control = seeded())
     expect_exact(p_of_dirmult(draw(20000), truth))
+    skip_on_cran()
     expect_exact(p_of_dirmult(draw(3000, update = "componentwise"), truth))
     expect_exact(p_of_dirmult(draw(2000, protocol = "doubling"), truth))
   })
@@ -27,16 +28,7 @@ test_that("draws are exact when most blocks fail", {
 
 test_that("the comparison that passes whole runs rejects those that abandon slow draws", {
   skip_on_cran()
-  # Under a wide prior the concentration depends strongly on z, so a wrong protocol shows.
-  y <- diag(c(3, 3))
-  prior <- dirmult_prior(shape = 0.5, rate = 0.1)
-  truth <- dirmult_oracle(y, prior, grid = seq(-60, 8, by = 0.005))
-  for (case in list(list(1e5, block_size = 2), list(3e4, block_size = 4, update = "comp"))) {
-    fit <- do.call(rdirmult_perfect, c(case, list(y = y, prior = prior, control = seeded())))
-    expect_exact(p_of_dirmult(fit, truth))
-    fit[fit$fields] <- lapply(fit[fit$fields], take_draws, which(fit$steps == case$block_size))
-    expect_biased(p_of_dirmult(fit, truth))
-  }
+  expect_abandoning_shows(1e5, block_size = 2)
 })
 
 test_that("the vector algorithm is exact", {

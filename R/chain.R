@@ -55,7 +55,7 @@ rchain_perfect <- function(n, chain, method = c("cftp", "read_once", "fill"), ..
                            block_size = NULL, algorithm = c("afresh", "extend"), doubling = TRUE,
                            start = NULL, tour = 1, max_steps = NULL,
                            control = perfect_control()) {
-  n <- check_whole(n, "n", min = 0)
+  n <- check_draw_count(n)
   check_no_dots(...)
   check_is_chain(chain)
   method <- check_choice(method, "method", c("cftp", "read_once", "fill"))

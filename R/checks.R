@@ -4,6 +4,17 @@
 #' @noRd
 is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
 
+# The one way in for numbers: doubles, with the names and dimensions that they came with.
+as_numbers <- function(x, name) {
+  if (!is.numeric(x)) {
+    abort_input("`", name, "` must be numeric, not ", describe(x), ".")
+  }
+  shape <- attributes(x)[intersect(c("names", "dim", "dimnames"), names(attributes(x)))]
+  values <- as.double(plain_numbers(x))
+  attributes(values) <- shape
+  values
+}
+
 #' @param x The argument.
 #' @param name String: its name.
 #' @param min,max Numbers: the range allowed. A value above `max` is past a limit.
@@ -142,24 +153,24 @@ check_memory <- function(bytes, remedy = "Ask for fewer draws.") {
   }
 }
 
-#' Positions, from an argument that gives them by name or by number
-#' @param x The argument.
-#' @param name String: its name.
-#' @param labels Character vector, or `NULL`.
-#' @param count Whole number: how many positions there are.
-#' @noRd
+# Positions among `count`, given by name or by number. Negative numbers leave positions out.
 check_positions <- function(x, name, labels, count) {
   if (length(x) == 0 || !(is.character(x) || is.numeric(x))) {
     abort_input("`", name, "` must hold names or numbers, not ", describe(x), ".")
   }
-  positions <- match(x, if (is.character(x)) labels else seq_len(count))
+  is_exclusion <- FALSE
+  if (is.numeric(x)) {
+    x <- as_numbers(x, name)
+    is_exclusion <- isTRUE(all(x < 0))
+  }
+  positions <- match(if (is_exclusion) -x else x, if (is.character(x)) labels else seq_len(count))
   if (anyNA(positions)) {
     abort_input(
       "`", name, "` holds ", describe(x[is.na(positions)][1]), ", which is neither a known name ",
       "nor a number from 1 to ", count, "."
     )
   }
-  positions
+  if (is_exclusion) seq_len(count)[-positions] else positions
 }
 
 #' One value for each label: recycled from a single one, matched by name, or taken in order

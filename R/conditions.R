@@ -48,3 +48,18 @@ call_user <- function(code, context) {
     }
   })
 }
+
+# Puts `context` before the message of any of the package's own conditions.
+in_context <- function(code, context) {
+  placed <- function(condition) {
+    condition$message <- paste0(context, condition$message)
+    condition
+  }
+  withCallingHandlers(code,
+    perfectsampling_error = function(error) stop(placed(error)),
+    perfectsampling_warning = function(condition) {
+      warning(placed(condition))
+      invokeRestart("muffleWarning")
+    }
+  )
+}

@@ -22,6 +22,7 @@ ddirmultinom <- function(x, alpha, log = FALSE) {
   x <- as_count_matrix(x)
   cells <- check_count_cells(nonzero_cells(x), dimnames(x), "x")
   cells$dim <- dim(x)
+  alpha <- as_numbers(alpha, "alpha")
   if (!is.matrix(alpha) && length(alpha) > 1) {
     alpha <- match_by_name(alpha, "alpha", labels_or_numbers(colnames(x), ncol(x)), "categories")
   }
@@ -29,25 +30,15 @@ ddirmultinom <- function(x, alpha, log = FALSE) {
   if (ncol(alpha) != ncol(x)) {
     abort_input("`alpha` needs a value for each of the ", ncol(x), " categories of `x`.")
   }
-  alpha_row <- function(row) pmin(row, nrow(alpha))
-  totals <- margin_totals(cells, "row")
-  cells$count <- log_multiset(alpha[cbind(alpha_row(cells$row), cells$column)], cells$count)
-  density <- margin_totals(cells, "row")
-  used <- which(totals > 0)
-  density[used] <- density[used] - log_multiset(rowSums(alpha)[alpha_row(used)], totals[used])
+  density <- .Call(ffi_dirmult_density, cells, alpha)
   names(density) <- rownames(x)
   if (log) density else exp(density)
 }
 
-#' The log of the rising factorial of `a` of length `y`, over the factorial of `y`
-#' @param a,y Numeric vectors of one length; `y` holds positive whole numbers.
-#' @noRd
-log_multiset <- function(a, y) log(a) - log(y) + .Call(ffi_log_rising, as.double(a), y)
-
 #' @rdname ddirmultinom
 #' @export
 rdirmultinom <- function(n, size, alpha) {
-  n <- check_whole(n, "n", min = 0)
+  n <- check_draw_count(n)
   alpha <- check_alpha(alpha, n)
   left <- check_sizes(size, n)
   k <- ncol(alpha)
@@ -62,24 +53,39 @@ rdirmultinom <- function(n, size, alpha) {
   for (j in seq_len(k)) {
     open <- which(left > 0)
     rows <- pmin(open, nrow(alpha))
-    share <- draw_shares(alpha[rows, j], later[rows, j])
-    counts[open, j] <- stats::rbinom(length(open), left[open], share)
+    logit <- draw_logit_shares(alpha[rows, j], later[rows, j])
+    # The rarer outcome is counted, since a chance near 1 has few digits.
+    rare <- draw_binomials(left[open], stats::plogis(-abs(logit)))
+    counts[open, j] <- ifelse(logit < 0, rare, left[open] - rare)
     left <- left - counts[, j]
   }
   counts
 }
 
-#' Beta variates, from the logs of two gammas. The gammas themselves would underflow.
-#' @param a,b Numeric vectors of one length.
-#' @noRd
-draw_shares <- function(a, b) {
-  log_gamma <- function(shape) {
-    log(stats::rgamma(length(shape), shape + 1)) - stats::rexp(length(shape)) / shape
-  }
-  share <- stats::plogis(log_gamma(a) - log_gamma(b))
+# The logits of beta variates, from the logs of two gammas. The gammas themselves would underflow.
+draw_logit_shares <- function(a, b) {
+  gammas <- function(shape) stats::rgamma(length(shape), shape + 1)
+  shrinkage <- function(shape) stats::rexp(length(shape)) / shape
+  logit <- log(gammas(a) / gammas(b)) - shrinkage(a) + shrinkage(b)
   is_coin <- a + b < 1e-100
-  share[is_coin] <- stats::runif(sum(is_coin)) < (a / (a + b))[is_coin]
-  share
+  logit[is_coin] <- ifelse(stats::runif(sum(is_coin)) < (a / (a + b))[is_coin], Inf, -Inf)
+  logit
+}
+
+# rbinom() loses accuracy on hundreds of millions of trials. So the trials, seen as uniforms below
+# `chance`, are first halved at their median, which has a beta distribution.
+draw_binomials <- function(size, chance) {
+  count <- numeric(length(size))
+  while (length(at <- which(size > 1e7)) > 0) {
+    half <- floor((size[at] + 1) / 2)
+    below <- stats::rgamma(length(at), half)
+    median <- below / (below + stats::rgamma(length(at), size[at] + 1 - half))
+    is_below <- median < chance[at]
+    count[at] <- count[at] + is_below * half
+    size[at] <- ifelse(is_below, size[at] - half, half - 1)
+    chance[at] <- ifelse(is_below, (chance[at] - median) / (1 - median), chance[at] / median)
+  }
+  count + stats::rbinom(length(size), size, chance)
 }
 
 #' Returns a matrix with one row, or with `rows`
@@ -90,6 +96,7 @@ check_alpha <- function(alpha, rows) {
   if (!is.numeric(alpha) || length(alpha) == 0) {
     abort_input("`alpha` must be a numeric vector or matrix, not ", describe(alpha), ".")
   }
+  alpha <- as_numbers(alpha, "alpha")
   if (!is.matrix(alpha)) {
     alpha <- matrix(alpha, 1, dimnames = list(NULL, names(alpha)))
   }
@@ -113,7 +120,7 @@ check_sizes <- function(size, n) {
   if (!is.numeric(size) || !length(size) %in% c(1, n)) {
     abort_input("`size` must be one total, or one for each observation, not ", describe(size), ".")
   }
-  size <- as.double(size)
+  size <- as.vector(as_numbers(size, "size"))
   wrong <- !is.finite(size) | size < 0 | size > count_limits$total | !is_nearly_whole(size)
   if (any(wrong)) {
     abort_input("`size` holds ", size[wrong][1], ". Totals must be whole numbers from 0 to 1e15.")

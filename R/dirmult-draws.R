@@ -6,17 +6,24 @@
 #' * `$alpha`: a matrix with a row for each draw and a column for each category. `as.matrix()`
 #'   returns it.
 #' * `$concentration`: the sum of the alphas. The larger it is, the more alike the samples are.
-#' * `$proportions`: `alpha / concentration`, the mean composition of a sample.
+#' * `$overdispersion`: `1 / (1 + concentration)`, the correlation between two observations of one
+#'   sample. It is 0 for multinomial data, and \eqn{F_{ST}} in genetics.
+#' * `$proportions`: `alpha / concentration`, the mean of the fitted Dirichlet. Where categories
+#'   differ in how variable they are, this can be far from the average of the samples' shares: it
+#'   weighs how often a category is present more than how abundant it is.
 #'
-#' Summaries add the `overdispersion`, `1 / (1 + concentration)`: the correlation between two
-#' observations of one sample. Under a very small `delta`, the alpha of an empty category may
-#' underflow to 0.
+#' Under a heavy-tailed prior, such as [dirmult_weak_prior()], the concentration and the alphas have
+#' no posterior mean; summaries and `coef()` then give medians. A concentration can even overflow to
+#' `Inf`. Such a draw is the multinomial with its `$proportions`, and every method treats it so.
+#' Under a very small `delta`, the proportion of an empty category may underflow to 0.
 #'
 #' @param x A `dirmult_draws` object.
-#' @param which Character vector: the panels to draw. `"concentration"` shows its posterior against
-#'   its prior. `"proportions"` shows the largest ones, with 50% and 95% intervals. `"predictive"`
-#'   checks the model: it compares how far the samples are from the pooled composition (by Hellinger
-#'   distance) in the data and in 30 tables from [simulate()][simulate.dirmult_draws].
+#' @param which Character vector: the panels to draw. `"concentration"` and `"overdispersion"` show
+#'   a posterior, with the prior over the same range; by default the first, or the second if the
+#'   concentration has no mean. `"proportions"` shows the largest ones, with 50% and 95% intervals.
+#'   `"predictive"` checks the model: it compares how far the samples are from the pooled
+#'   composition (by Hellinger distance) in the data and in 30 tables from
+#'   [simulate()][simulate.dirmult_draws].
 #' @param ... Graphical parameters for [plot.default()].
 #' @return `x`, invisibly.
 #' @seealso [summary.perfect_draws()], [sample_proportions()], [reweight()].
@@ -28,23 +35,56 @@
 #' @name dirmult_draws
 NULL
 
+new_dirmult_draws <- function(raw, model, method, more) {
+  new_draws(add_overdispersion(raw), "dirmult_draws", model, method, more = more)
+}
+
+add_overdispersion <- function(x) {
+  x$overdispersion <- 1 / (1 + x$concentration)
+  x$fields <- append(x$fields, "overdispersion", match("concentration", x$fields))
+  x
+}
+
+# A proportion that underflowed to 0 has an alpha of 0, even under an infinite concentration.
+alpha_from <- function(concentration, proportions) {
+  alpha <- concentration * proportions
+  if (any(concentration == Inf)) replace(alpha, proportions == 0, 0) else alpha
+}
+
 #' @export
 quantities.dirmult_draws <- function(x) {
-  list(
-    concentration = x$concentration, overdispersion = 1 / (1 + x$concentration),
-    proportions = x$proportions, alpha = x$alpha
-  )
+  spread <- list(concentration = x$concentration, overdispersion = 1 / (1 + x$concentration))
+  if (moments_of(x)[["concentration"]] == 0) {
+    spread <- rev(spread)
+  }
+  c(spread, list(proportions = x$proportions, alpha = x$alpha))
+}
+
+#' @export
+moments_of.dirmult_draws <- function(x) {
+  moments <- if (any(x$concentration[weights.dirmult_draws(x) > 0] == Inf)) {
+    0
+  } else {
+    finite_moments(prior_in_force(x))
+  }
+  c(concentration = moments, alpha = moments)
 }
 
 #' @export
 heading.dirmult_draws <- function(x) {
   c(
-    NextMethod(), describe_dirmult_model(x$model),
-    if (isFALSE(is.na(x$log_evidence))) {
-      sprintf("Log evidence: %.3f (standard error %.3f)", x$log_evidence, x$log_evidence_se)
-    },
+    NextMethod(), describe_dirmult_model(x$model), describe_evidence(x),
     if (!is.null(x$log_weights)) paste0("Reweighted to the prior: ", describe_prior(x$new_prior))
   )
+}
+
+describe_evidence <- function(x) {
+  if (!is.null(x$why_no_evidence)) {
+    paste("Log evidence: none, since", x$why_no_evidence)
+  } else if (isFALSE(is.na(x$log_evidence))) {
+    error <- if (x$log_evidence_se > 0) sprintf(" (standard error %.3f)", x$log_evidence_se)
+    paste0(sprintf("Log evidence: %.3f", x$log_evidence), error)
+  }
 }
 
 #' @param model List from `dirmult_model()`.
@@ -69,41 +109,3 @@ summary_notes.dirmult_draws <- function(x) {
 #' @param fit A `dirmult_draws`.
 #' @noRd
 prior_in_force <- function(fit) if (is.null(fit$log_weights)) fit$model$prior else fit$new_prior
-
-#' A note if the prior moves the concentration far from where the data put it
-#'
-#' Tilting a density by a slope moves its mean by the slope times its variance. When the truth
-#' comes from the prior, that shift has a standard deviation of at most half the posterior's.
-#' @param fit A `dirmult_draws`.
-#' @noRd
-prior_conflict <- function(fit) {
-  prior <- prior_in_force(fit)
-  omega <- fit$concentration
-  if (is.function(prior) || length(omega) < 20 || !all(omega > 0 & is.finite(omega))) {
-    return(NULL)
-  }
-  weights <- weights(fit)
-  log_prior_at <- function(step) log_concentration_prior(prior, omega * exp(step))
-  slope <- 1 + (log_prior_at(1e-4) - log_prior_at(-1e-4)) / 2e-4
-  spread <- sqrt(sum(weights * (log(omega) - sum(weights * log(omega)))^2))
-  slope <- weighted_summary(replace(slope, !is.finite(slope), 0), weights, numeric())
-  # The last element is the Monte Carlo error, which is large when the prior is all there is.
-  shift <- (abs(slope[1]) - 2 * slope[3]) * spread
-  if (!isTRUE(shift > if (is_in_far_tail(sum(weights * omega), prior)) 0.5 else 1.25)) {
-    return(NULL)
-  }
-  paste0(
-    "The prior and the data conflict: the prior pulls the concentration ",
-    if (slope[1] < 0) "down" else "up", " by some ", signif(abs(slope[1]) * spread, 2),
-    " posterior standard deviations. Unless you hold that prior firmly, try a weaker one, such as ",
-    "`dirmult_prior(shape = 1, rate = ", format(10^-ceiling(log10(max(omega, 1)) + 1)), ")`."
-  )
-}
-
-#' Whether a gamma prior gives less than 1e-4 to one side of a concentration
-#' @param omega Number.
-#' @param prior A complete `dirmult_prior`.
-#' @noRd
-is_in_far_tail <- function(omega, prior) {
-  is.null(prior$log_density) && abs(stats::pgamma(omega, prior$shape, prior$rate) - 0.5) > 0.4999
-}

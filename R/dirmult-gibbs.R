@@ -6,12 +6,13 @@
 #'
 #' @inheritParams rdirmult_perfect
 #' @param n Whole number: how many iterations.
+#' @param prior A [dirmult_prior()] that the bounding chains can take, or [dirmult_weak_prior()].
 #' @param update String: `"standard"` for the paper's equations (4) and (5), which takes any gamma
 #'   prior; or `"componentwise"` for its equation (8).
 #' @param init Numeric vector: the starting `alpha`, one positive value or one for each category.
 #'   `NULL` starts from the pooled proportions, with concentration `ncol(y)`.
-#' @return A list of class `dirmult_mcmc`, with `$alpha`, `$proportions` and `$concentration` as in
-#'   [dirmult_draws]. It does not inherit from `perfect_draws`, but can be printed, summarised,
+#' @return A list of class `dirmult_mcmc`, with the four fields that [dirmult_draws]
+#'   lists. It does not inherit from `perfect_draws`, but can be printed, summarised,
 #'   plotted and converted in the same ways. Monte Carlo errors are by batch means.
 #' @inherit rdirmult_perfect references
 #' @examples
@@ -22,7 +23,7 @@
 #' @export
 rdirmult_gibbs <- function(n, y, prior = dirmult_prior(), update = c("standard", "componentwise"),
                            init = NULL) {
-  n <- check_whole(n, "n", min = 0)
+  n <- check_draw_count(n)
   update <- check_choice(update, "update", c("standard", "componentwise"))
   model <- dirmult_model(y, prior)
   if (update == "componentwise") {
@@ -45,10 +46,12 @@ rdirmult_gibbs <- function(n, y, prior = dirmult_prior(), update = c("standard",
   check_within_reach(raw, sampler, task)
   stop_early(raw)
   raw$steps <- rep(1, n)
+  raw$fields <- sampler$fields
+  raw <- add_overdispersion(raw)
   structure(
-    c(raw[sampler$fields], list(
+    c(raw[raw$fields], list(
       seed = run$seed, method = paste(update, "Gibbs sampler"), model = model,
-      fields = sampler$fields, format_version = format_version
+      fields = raw$fields, format_version = format_version
     )),
     class = "dirmult_mcmc"
   )
@@ -83,6 +86,9 @@ plot.dirmult_mcmc <- function(x, ...) {
 quantities.dirmult_mcmc <- function(x) quantities.dirmult_draws(x)
 
 #' @export
+moments_of.dirmult_mcmc <- function(x) moments_of.dirmult_draws(x)
+
+#' @export
 print.dirmult_mcmc <- function(x, ...) print.perfect_draws(x, ...)
 
 #' @export
@@ -109,3 +115,9 @@ as_draws.dirmult_mcmc <- function(x, ...) {
 
 #' @exportS3Method coda::as.mcmc
 as.mcmc.dirmult_mcmc <- function(x, ...) as.mcmc.perfect_draws(x, ...)
+
+#' @exportS3Method posterior::as_draws_rvars
+as_draws_rvars.dirmult_mcmc <- function(x, ...) as_draws_rvars.perfect_draws(x, ...)
+
+#' @export
+as.array.dirmult_mcmc <- function(x, ...) as.array.perfect_draws(x, ...)

@@ -1,23 +1,19 @@
 # The Dirichlet-multinomial posterior, as its samplers and results see it.
 
-#' @param y The user's counts.
-#' @param prior The user's prior.
-#' @noRd
 dirmult_model <- function(y, prior) {
   data <- as_counts(y)
-  prior <- complete_prior(prior, data$categories)
-  prior$table <- if (!is.null(prior$log_density)) prior_table(prior, data)
-  list(title = "a Dirichlet-multinomial posterior", data = data, prior = prior)
+  list(
+    title = "a Dirichlet-multinomial posterior", data = data,
+    prior = complete_prior(prior, data$categories)
+  )
 }
 
-#' The model as src/ffi_dirmult.c reads it
-#' @param model List from `dirmult_model()`.
-#' @noRd
+# The model as src/ffi_dirmult.c reads it.
 dirmult_spec <- function(model) {
   prior <- model$prior
-  list(
-    data = model$data, delta = prior$delta, shape = prior$shape, rate = prior$rate,
-    table = prior$table
+  c(
+    list(data = model$data, delta = prior$delta, shape = prior$shape, rate = prior$rate),
+    prior_for_chains(model)
   )
 }
 
@@ -48,22 +44,19 @@ dirmult_chain_spec <- function(model, update) {
 #' @param update String, or `NULL` for the fastest that the prior allows.
 #' @noRd
 dirmult_chain_sampler <- function(model, update = NULL) {
-  is_gamma <- is.null(model$prior$log_density)
+  is_gamma <- prior_kind(model$prior) == "gamma"
   if (is.null(update)) {
     update <- if (is_gamma) "joint" else "componentwise"
   }
   update <- check_choice(update, "update", c("joint", "componentwise"))
   if (update == "joint" && !is_gamma) {
     abort_input(
-      "The joint update needs a gamma prior on the concentration. With `log_density`, use ",
-      "`update = \"componentwise\"`."
+      "The joint update needs a gamma prior on the concentration. Leave out `update`, or use ",
+      "`rdirmult_direct()`."
     )
   }
   check_shape_for_chains(model)
-  direct <- paste0(
-    "`rdirmult_direct()` gives exact draws far faster",
-    if (!is_gamma) " under a gamma prior, and `reweight()` can then change the prior", "."
-  )
+  direct <- "`rdirmult_direct()` gives exact draws far faster."
   dirmult_sampler(model, call_dirmult_chain, dirmult_chain_spec(model, update),
     advice = paste(
       "The bounding chains are slow on nearly multinomial data, on large totals and with too",
@@ -76,18 +69,3 @@ dirmult_chain_sampler <- function(model, update = NULL) {
 #' @param spec,settings Lists.
 #' @noRd
 call_dirmult_chain <- function(spec, settings) .Call(ffi_dirmult_chain, spec, settings)
-
-#' @param model List from `dirmult_model()`.
-#' @noRd
-check_shape_for_chains <- function(model) {
-  prior <- model$prior
-  largest <- sum(prior$delta) + length(unique(model$data$row))
-  if (is.null(prior$log_density) && prior$shape > largest * (1 + 1e-14)) {
-    abort_input(
-      "The prior's `shape` is ", prior$shape, ", and this update takes at most sum(delta) plus ",
-      "the number of non-empty rows, here ", largest, ". Under a firmer prior the alphas compete, ",
-      "so the update is not monotone and bounds would not hold. Use `rdirmult_direct()`, which ",
-      "takes any shape, or draw under a weaker prior and call `reweight()`."
-    )
-  }
-}

@@ -2,8 +2,7 @@
 #'
 #' Each row of `y` is multinomial with its own probabilities, and those are Dirichlet(`alpha`).
 #' This function draws `alpha` from its posterior, exactly and independently, by Stein and Meng's
-#' composite bounding chain. For a gamma prior, [rdirmult_direct()] draws from the same posterior
-#' much faster.
+#' composite bounding chain. [rdirmult_direct()] draws from the same posterior much faster.
 #'
 #' A block is one vector update followed by `block_size - 1` others, of one of two kinds.
 #'
@@ -17,24 +16,32 @@
 #' and Wilson's scheme over 1, 2, 4, ... blocks, with the bounds carried on; with `block_size = 1`
 #' it is the paper's vector algorithm. `vignette("method")` explains all of these.
 #'
-#' The chains are slow when the concentration is much larger than the number of categories. A
-#' message gives the expected time if it is above 30 seconds, and if coalescence is out of reach the
-#' call ends with a `perfectsampling_limit_error`.
+#' @section Hand-over:
+#' The chains are slow when the concentration is much larger than the number of categories, and
+#' they cannot take every prior. If you leave `block_size`, `update`, `protocol` and `max_steps`
+#' alone, and the prior does not suit or a short pilot finds that a draw would take more than about
+#' a tenth of a second, the draws come from [rdirmult_direct()] instead. A message says so, and
+#' `$block_size` is then `NA`. The choice depends on the model and the seed, never on `n` or a
+#' clock.
+#'
+#' Name any of those settings and you get the chains, with a message if they will take more than 30
+#' seconds, or a `perfectsampling_limit_error` if coalescence is out of reach.
 #'
 #' @param n Whole number: how many draws.
 #' @param y Counts, with one row a sample and one column a category: a matrix, table, data frame or
 #'   another form listed in [counts].
-#' @param prior A [dirmult_prior()].
-#' @param block_size Whole number: the updates in a block. `NULL` chooses it from a short pilot, as
-#'   [tune_block_size()] does.
+#' @param prior A [dirmult_prior()] or [dirmult_weak_prior()]. The default is the paper's, which
+#'   is not weak.
+#' @param block_size Whole number: the updates in a block. `NULL` or `NA` chooses it from a short
+#'   pilot, as [tune_block_size()] does.
 #' @param update String: `"joint"` or `"componentwise"`.
 #' @param protocol String: `"restart"` or `"doubling"`.
 #' @param control A [perfect_control()].
 #' @param max_steps Whole number or `Inf`: if one draw needs more updates than this, the whole call
 #'   ends with an error. `NULL` allows each draw some 30 seconds of work, or 500 times that of a
 #'   pilot run if that is more.
-#' @return A [dirmult_draws] object, with `$alpha`, `$proportions`, `$concentration` and
-#'   `$block_size`.
+#' @return A [dirmult_draws] object, with `$alpha`, `$proportions`, `$concentration`,
+#'   `$overdispersion` and `$block_size`.
 #' @references Stein, N. M. and Meng, X.-L. (2013). Practical perfect sampling using composite
 #'   bounding chains: the Dirichlet-multinomial model. *Biometrika* 100, 817-830.
 #' @examples
@@ -50,7 +57,10 @@ rdirmult_perfect <- function(n, y, prior = dirmult_prior(), block_size = NULL,
                              update = c("joint", "componentwise"),
                              protocol = c("restart", "doubling"), control = perfect_control(),
                              max_steps = NULL) {
-  n <- check_whole(n, "n", min = 0)
+  n <- check_draw_count(n)
+  run <- begin_run(control)
+  is_free <- is_unset(block_size) && is.null(max_steps) && length(update) > 1 &&
+    length(protocol) > 1
   protocol <- check_choice(protocol, "protocol", c("restart", "doubling"))
   update <- check_choice(update, "update", c("joint", "componentwise"),
     default = if (protocol == "doubling") "componentwise"
@@ -63,10 +73,14 @@ rdirmult_perfect <- function(n, y, prior = dirmult_prior(), block_size = NULL,
     )
   }
   model <- dirmult_model(y, prior)
-  sampler <- dirmult_chain_sampler(model, update)
   task <- block_task(protocol, block_size, max_steps)
-  method <- paste0("bounding chains (", sampler$spec$update, " update, ", protocol, ")")
-  draw_exactly(n, sampler, control, task, function(raw) {
-    new_draws(raw, "dirmult_draws", model, method, block_size = raw$block_size)
-  })
+  chain <- sampler_or_refusal(dirmult_chain_sampler(model, update))
+  build <- function(raw) {
+    method <- paste0("bounding chains (", chain$spec$update, " update, ", protocol, ")")
+    new_dirmult_draws(raw, model, method, list(block_size = raw$block_size))
+  }
+  direct <- function(run) draw_directly(n, model, run, list(block_size = NA_real_))
+  draw_or_hand_over(
+    n, chain, run, task, build, if (is_free) list(name = "`rdirmult_direct()`", draw = direct)
+  )
 }

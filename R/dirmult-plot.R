@@ -1,8 +1,11 @@
 #' @rdname dirmult_draws
 #' @export
-plot.dirmult_draws <- function(x, which = c("concentration", "proportions"), ...) {
+plot.dirmult_draws <- function(x, which = NULL, ...) {
   check_drawn(x, "x")
-  panels <- c("concentration", "proportions", "predictive")
+  panels <- c("concentration", "overdispersion", "proportions", "predictive")
+  if (is.null(which)) {
+    which <- c(names(quantities(x))[1], "proportions")
+  }
   if (!is.character(which) || length(which) == 0) {
     abort_input("`which` must name some of ", toString(quoted(panels)), ".")
   }
@@ -13,57 +16,62 @@ plot.dirmult_draws <- function(x, which = c("concentration", "proportions"), ...
   }
   for (panel in which) {
     switch(panel,
-      concentration = plot_concentration(x, list(...)),
-      proportions = plot_intervals(x$proportions, importance_weights(x), list(...), "Proportion"),
-      predictive = plot_predictive(x, list(...))
+      proportions = plot_intervals(
+        x$proportions, importance_weights(x), list(...), "Proportion", may_take_logs = TRUE
+      ),
+      predictive = plot_predictive(x, list(...)),
+      plot_dispersion(x$concentration, importance_weights(x), prior_in_force(x), list(...), panel)
     )
   }
   invisible(x)
 }
 
-#' Both densities are of the log concentration, so a distant prior still fits on the page
-#' @param fit A `dirmult_draws`.
-#' @param overrides Named list of graphical parameters.
-#' @noRd
-plot_concentration <- function(fit, overrides) {
-  x <- log(pmin(pmax(fit$concentration, 1e-100), 1e100))
-  bandwidth <- if (length(x) > 1) stats::bw.nrd0(x) else 0.1
-  posterior <- stats::density(x, bandwidth, weights = weights(fit))
-  prior <- prior_curve(prior_in_force(fit), posterior$x)
+# The density of the log concentration, or of its negative, which is the logit of the
+# overdispersion. The posterior alone sets the range, since a wide prior would make a spike of it.
+plot_dispersion <- function(concentration, weights, prior, overrides, scale) {
+  sign <- if (scale == "concentration") 1 else -1
+  x <- sign * log(pmin(pmax(concentration, 1e-100), 1e100))
+  bandwidth <- if (length(unique(x)) > 1) stats::bw.nrd0(x) else 0.01
+  ends <- summarise_columns(x, weights, 0.995)[, c("lower", "upper")] + c(-3, 3) * bandwidth
+  posterior <- stats::density(x, bandwidth, weights = weights, from = ends[1], to = ends[2])
+  prior <- prior_curve(prior, sign * posterior$x)
   plot_with(overrides,
-    x = exp(range(posterior$x, prior$x)), y = c(0, 1.2 * max(posterior$y, prior$y)), type = "n",
-    log = "x", xlab = "Concentration", ylab = "Density of its log"
+    x = ends, y = c(0, 1.3 * max(posterior$y)), type = "n", xaxt = "n", yaxt = "n",
+    ylab = "Density",
+    xlab = if (sign > 0) "Concentration (log scale)" else "Overdispersion (logit scale)"
   )
-  graphics::polygon(exp(posterior$x), posterior$y, col = colours$light, border = colours$main)
-  graphics::lines(exp(prior$x), prior$y, lty = 2, lwd = 2, col = colours$accent)
-  shown <- seq_len(1 + (length(prior$x) > 0))
-  is_peak_left <- mean(x) < mean(range(posterior$x, prior$x))
-  graphics::legend(if (is_peak_left) "topright" else "topleft", c("Posterior", "Prior")[shown],
-    col = c(colours$main, colours$accent), lty = 1:2, lwd = 2, bty = "n"
+  ticks <- log_ticks(if (sign > 0) exp(ends) else stats::plogis(ends))
+  ticks <- ticks[sign > 0 | ticks < 1]
+  graphics::axis(1, if (sign > 0) log(ticks) else stats::qlogis(ticks), format_numbers(ticks, 6))
+  graphics::polygon(c(ends[1], posterior$x, ends[2]), c(0, posterior$y, 0),
+    col = colours$light, border = colours$main
+  )
+  labels <- "Posterior"
+  if (!is.null(prior)) {
+    graphics::lines(posterior$x, prior, lty = 2, lwd = 2, col = colours$accent)
+    labels[2] <- if (max(prior) < 0.01 * max(posterior$y)) "Prior (almost none here)" else "Prior"
+  }
+  graphics::legend("topright", labels,
+    col = c(colours$main, colours$accent), lty = 1:2, lwd = 2, bty = "n", cex = 0.85
   )
 }
 
-#' The prior density of log omega, over the posterior's range and the prior's peak
-#' @param prior A complete `dirmult_prior`, or a function, which has no curve.
-#' @param x Numeric vector: the posterior's range of log omega.
-#' @noRd
+# The prior density of the log concentration at `x`, or `NULL` if there is none to draw.
 prior_curve <- function(prior, x) {
-  if (is.function(prior)) {
-    return(list(x = numeric(), y = numeric()))
+  if (is.function(prior) || prior_kind(prior) == "fixed") {
+    return(NULL)
   }
   log_density <- function(x) log_concentration_prior(prior, exp(x)) + x
-  log_mass <- 0
-  if (is.null(prior$log_density)) {
-    bulk <- log(prior$shape / prior$rate) + c(-3, 3) / sqrt(prior$shape + 4)
-  } else {
-    grid <- seq(-100, 100, 0.01)
-    height <- log_density(grid)
-    log_mass <- max(height) + log(0.01 * sum(exp(height - max(height))))
-    bulk <- grid[which.max(height)] + c(-1, 1)
+  if (prior_kind(prior) != "own") {
+    return(exp(log_density(x)))
   }
-  span <- range(x, bulk)
-  x <- sort(c(seq(span[1], span[2], length.out = 400), seq(bulk[1], bulk[2], length.out = 100)))
-  list(x = x, y = exp(log_density(x) - log_mass))
+  tails <- tails_of(log_density)
+  if (all(tails$rate >= least_tail_rate)) {
+    breaks <- prior$table$breaks
+    nodes <- c(inner_rows(panel_points(utils::head(breaks, -1), breaks[-1])))
+    masses <- log_density(nodes) + log(outer(fejer_weights, diff(breaks)))
+    exp(log_density(x) - log_sum_exp(c(masses, tails$height - log(tails$rate))))
+  }
 }
 
 #' @param fit A `dirmult_draws`.
@@ -72,7 +80,7 @@ prior_curve <- function(prior, x) {
 plot_predictive <- function(fit, overrides) {
   observed <- sort(distances_from_pool(fit$model$data))
   simulate_one <- function(draw) {
-    table <- simulate_table(fit, draw)
+    table <- simulate_table(fit$model$data, fit$concentration[draw], fit$proportions[draw, ])
     sort(distances_from_pool(c(nonzero_cells(table), list(dim = dim(table)))))
   }
   simulated <- matrix(vapply(pick_draws(fit, 30), simulate_one, observed), length(observed))

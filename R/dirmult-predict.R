@@ -7,7 +7,8 @@
 #' @param nsim Whole number: how many tables.
 #' @param seed Whole number for [set.seed()], or `NULL`. R's generator is restored afterwards.
 #' @param ... Not used.
-#' @return A list of `nsim` matrices of counts, with samples in rows.
+#' @return A list of `nsim` matrices of counts, with samples in rows. Its attribute `"seed"` is as
+#'   [stats::simulate()] describes.
 #' @examples
 #' set.seed(1)
 #' fit <- rdirmult_direct(100, occupationalStatus)
@@ -15,26 +16,35 @@
 #' @importFrom stats simulate
 #' @export
 simulate.dirmult_draws <- function(object, nsim = 1, seed = NULL, ...) {
-  check_drawn(object, "object")
-  nsim <- check_whole(nsim, "nsim")
-  check_memory(8 * (nsim + 2) * prod(object$model$data$dim), "Ask for fewer tables.")
-  if (!is.null(seed)) {
-    seed <- check_whole(seed, "seed", min = -.Machine$integer.max)
-    if (is.null(globalenv()$.Random.seed)) stats::runif(1)
-    state <- list(.Random.seed = globalenv()$.Random.seed)
-    on.exit(list2env(state, globalenv()))
-    set.seed(seed)
-  }
-  tables <- lapply(pick_draws(object, nsim), simulate_table, fit = object)
-  stats::setNames(tables, paste0("sim_", seq_len(nsim)))
+  data <- object$model$data
+  simulations(object, nsim, seed, prod(data$dim), function(draw) {
+    simulate_table(data, object$concentration[draw], object$proportions[draw, ])
+  })
 }
 
-#' @param fit A `dirmult_draws`.
-#' @param draw Whole number.
-#' @noRd
-simulate_table <- function(fit, draw) {
-  data <- fit$model$data
-  alpha <- max(fit$concentration[draw], 1e-250) * fit$proportions[draw, , drop = FALSE]
+# What every simulate() method shares. `from_draw` makes `cells` numbers from one draw.
+simulations <- function(object, nsim, seed, cells, from_draw) {
+  check_drawn(object, "object")
+  nsim <- check_whole(nsim, "nsim")
+  check_memory(8 * (nsim + 2) * cells, "Ask for fewer tables.")
+  if (is.null(globalenv()$.Random.seed)) stats::runif(1)
+  state <- globalenv()$.Random.seed
+  record <- state
+  if (!is.null(seed)) {
+    seed <- check_whole(seed, "seed", min = -.Machine$integer.max)
+    on.exit(list2env(list(.Random.seed = state), globalenv()))
+    set.seed(seed)
+    record <- structure(seed, kind = as.list(RNGkind()))
+  }
+  tables <- lapply(pick_draws(object, nsim), from_draw)
+  structure(tables, names = paste0("sim_", seq_len(nsim)), seed = record)
+}
+
+# Beyond these limits the counts' distribution no longer changes.
+finite_concentration <- function(concentration) pmin(pmax(concentration, 1e-250), 1e250)
+
+simulate_table <- function(data, concentration, proportions) {
+  alpha <- finite_concentration(concentration) * proportions
   table <- rdirmultinom(data$dim[1], margin_totals(data, "row"), alpha)
   rownames(table) <- data$samples
   table
@@ -68,7 +78,7 @@ sample_proportions <- function(fit, samples = NULL) {
 
   # The mean of (alpha + y) / (concentration + total), worked out once for each distinct total.
   distinct <- unique(totals)
-  omega <- pmin(pmax(fit$concentration, 1e-300), 1e300)
+  omega <- finite_concentration(fit$concentration)
   from_prior <- function(total) drop((weights * omega / (omega + total)) %*% fit$proportions)
   per_count <- vapply(distinct, function(total) sum(weights / (omega + total)), 0)
   kind <- match(totals, distinct)

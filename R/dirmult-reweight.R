@@ -5,11 +5,13 @@
 #' estimates from them are now approximate; `summary()` gives their Monte Carlo errors.
 #'
 #' A warning says when the weights are unreliable: when the effective sample size is below 100 and
-#' half of the draws, or below 5% of them, or when Pareto k is above 0.7. Weights cannot reach where
-#' there are no draws, so draw under a prior that is wider than the new one.
+#' half of the draws, or below 5% of them, or when Pareto k is above loo's threshold of
+#' `min(1 - 1 / log10(draws), 0.7)`. Weights cannot reach where there are no draws, so draw under a
+#' prior that is wider than the new one. A fixed concentration cannot be changed, in either
+#' direction. [rdirmult_direct()] takes any `dirmult_prior()` as it is, and needs no weights.
 #'
 #' @param fit A [dirmult_draws] object from an exact sampler. Any earlier weights are replaced.
-#' @param prior A [dirmult_prior()], with no condition on its shape or `log_density`; or a
+#' @param prior A [dirmult_prior()] or [dirmult_weak_prior()]; or a
 #'   `function(concentration, proportions)` that gives the log prior density of one draw on that
 #'   scale, up to a constant. A density for `alpha` needs the Jacobian
 #'   `(length(proportions) - 1) * log(concentration)` added.
@@ -37,16 +39,21 @@ reweight <- function(fit, prior) {
   check_drawn(fit, "fit")
   old <- fit$model$prior
   if (is.function(prior)) {
-    log_weights <- log_prior_by_function(prior, fit) - log_dirichlet_kernel(fit, old$delta - 1)
+    check_no_underflow(fit)
+    log_new <- function(concentration, draws) {
+      log_prior_by_function(prior, concentration, fit, draws)
+    }
+    log_weights <- -log_dirichlet_ratio(fit, old$delta, 1)
   } else {
     check_class(prior, "prior", "dirmult_prior", "dirmult_prior(), or be a function")
     prior <- complete_prior(prior, fit$model$data$categories)
-    log_weights <- log_concentration_prior(prior, fit$concentration) +
-      log_dirichlet_kernel(fit, prior$delta - old$delta)
-    prior$table <- if (!is.null(prior$log_density)) rough_prior_table(prior)
+    log_new <- function(concentration, draws) log_concentration_prior(prior, concentration, TRUE)
+    log_weights <- log_dirichlet_ratio(fit, prior$delta, old$delta)
   }
+  check_reachable(fit, prior, log_new)
+  log_old <- function(concentration, draws) log_concentration_prior(old, concentration)
   fit$log_weights <- check_log_weights(
-    log_weights - log_concentration_prior(old, fit$concentration)
+    log_weights + log_prior_of_draws(fit, log_new) - log_prior_of_draws(fit, log_old)
   )
   fit$ess <- 1 / sum(importance_weights(fit)^2)
   fit$pareto_k <- pareto_k(fit$log_weights)
@@ -68,34 +75,89 @@ weights.dirmult_draws <- function(object, log = FALSE, ...) {
   if (check_flag(log, "log")) log(weights) else weights
 }
 
-#' Categories with power 0 are left out, since their proportions may have underflowed
-#' @param fit A `dirmult_draws`.
-#' @param power Numeric vector, one for each category.
-#' @noRd
-log_dirichlet_kernel <- function(fit, power) {
-  total <- 0
-  for (j in which(power != 0)) {
-    total <- total + power[j] * log(unname(fit$proportions[, j]))
+# Below this an empty category's proportion may have underflowed.
+least_proportion <- 1e-250
+
+# The log ratio of two Dirichlet kernels. Given that a proportion is below `least_proportion`, it is
+# a power of a uniform, so the ratio's mean is known and takes its place.
+log_dirichlet_ratio <- function(fit, new, old) {
+  new <- rep_len(new, ncol(fit$proportions))
+  old <- rep_len(old, length(new))
+  total <- numeric(draw_count(fit))
+  for (j in which(new != old)) {
+    share <- unname(fit$proportions[, j])
+    total <- total + (new[j] - old[j]) * log(pmax(share, least_proportion)) +
+      (share < least_proportion) * log(old[j] / new[j])
   }
   total
 }
 
-#' @param prior The user's function.
-#' @param fit A `dirmult_draws`.
-#' @noRd
-log_prior_by_function <- function(prior, fit) {
+check_no_underflow <- function(fit) {
+  if (min(fit$proportions) < least_proportion) {
+    abort_input(
+      "Some proportions of empty categories are too small for a double, so a function cannot ",
+      "weigh them. Give `prior` as a `dirmult_prior()`, which can."
+    )
+  }
+}
+
+# A concentration that overflowed or underflowed stands for a whole tail, and gets that tail's mass.
+log_prior_of_draws <- function(fit, log_density) {
+  x <- log(fit$concentration)
+  is_inside <- x > -700 & x < Inf
+  values <- numeric(length(x))
+  values[is_inside] <- log_density(fit$concentration[is_inside], which(is_inside))
+  for (side in c(-1, 1)) {
+    draws <- which(!is_inside & sign(x) == side)
+    if (length(draws) > 0) {
+      height <- function(x) log_density(rep(exp(side * x), length(draws)), draws) + side * x
+      last <- height(axis_end)
+      rate <- (height(axis_end - 10) - last) / 10
+      start <- if (side > 0) log(.Machine$double.xmax) else 700
+      values[draws] <- ifelse(
+        last == -Inf, -Inf, last - rate * (start - axis_end) - log(pmax(rate, 0))
+      )
+    }
+  }
+  values
+}
+
+# Weights cannot put mass where the draws' own prior has none.
+check_reachable <- function(fit, prior, log_new) {
+  old <- fit$model$prior
+  fixed <- lapply(list(old, prior), function(prior) if (!is.function(prior)) prior$concentration)
+  is_reachable <- identical(fixed[[1]], fixed[[2]])
+  if (is_reachable && prior_kind(old) == "own") {
+    ends <- range(log(pmin(pmax(fit$concentration, 1e-100), 1e100)))
+    near <- exp(
+      seq(1.25 * ends[1] - 0.25 * ends[2], 1.25 * ends[2] - 0.25 * ends[1], length.out = 500)
+    )
+    near <- near[log_concentration_prior(old, near) == -Inf]
+    is_reachable <- length(near) == 0 ||
+      !any(log_new(near, rep(1, length(near))) > -Inf, na.rm = TRUE)
+  }
+  if (!is_reachable) {
+    abort_input(
+      "Weights cannot move these draws to `prior`: one of the two priors fixes the concentration, ",
+      "or the first rules out values that the second allows. Draw afresh with `rdirmult_direct()`."
+    )
+  }
+}
+
+log_prior_by_function <- function(prior, concentration, fit, draws) {
   at_draw <- function(i) {
+    place <- paste("at draw", draws[i])
     value <- call_user(
-      prior(fit$concentration[i], fit$proportions[i, ]), paste("`prior`, at draw", i)
+      prior(concentration[i], fit$proportions[draws[i], ]), paste0("`prior`, ", place)
     )
     if (!is.numeric(value) || length(value) != 1) {
       abort_input(
-        "`prior` must return one log density, but at draw ", i, " gave ", describe(value), "."
+        "`prior` must return one log density, but ", place, " gave ", describe(value), "."
       )
     }
-    as.double(value)
+    as.double(as_numbers(value, "prior"))
   }
-  vapply(seq_len(draw_count(fit)), at_draw, 0)
+  vapply(seq_along(draws), at_draw, 0)
 }
 
 #' @param log_weights Numeric vector.
@@ -105,8 +167,7 @@ check_log_weights <- function(log_weights) {
   if (any(wrong)) {
     abort_input(
       "The log weight of draw ", which.max(wrong), " is ", log_weights[wrong][1], ". Check that ",
-      "`prior` gives a finite log density there. If a proportion underflowed to 0, keep `delta` ",
-      "as it was, or draw afresh under the new prior."
+      "`prior` gives a finite log density there."
     )
   }
   if (all(log_weights == -Inf)) {
@@ -130,11 +191,11 @@ pareto_k <- function(log_weights) {
   if (is.finite(k)) k else NA_real_
 }
 
-#' @param fit A weighted `dirmult_draws`.
-#' @noRd
+pareto_k_threshold <- function(draws) min(1 - 1 / log10(draws), 0.7)
+
 has_unreliable_weights <- function(fit) {
   n <- draw_count(fit)
-  fit$ess < max(min(100, n / 2), n / 20) || isTRUE(fit$pareto_k > 0.7)
+  fit$ess < max(min(100, n / 2), n / 20) || isTRUE(fit$pareto_k > pareto_k_threshold(n))
 }
 
 #' @param fit A weighted `dirmult_draws`.

@@ -1,19 +1,20 @@
 #' @rdname perfect_draws
 #' @export
 c.perfect_draws <- function(...) {
-  parts <- Filter(Negate(is.null), list(...))
-  joined <- parts[[1]]
-  for (part in parts) {
-    check_joinable(part, joined)
+  parts <- lapply(Filter(Negate(is.null), list(...)), upgrade_format)
+  check_joinable(parts)
+  # A run that was cut short may have no draws, and so no settings or evidence either.
+  drawn <- Filter(function(part) draw_count(part) > 0, parts)
+  if (length(drawn) == 0) {
+    drawn <- parts
   }
+  joined <- drawn[[1]]
   joined[joined$fields] <- bind_draws(parts, joined$fields)
   joined$runs <- merge_runs(do.call(rbind, lapply(parts, `[[`, "runs")))
   joined$seed <- unique(unname(joined$runs[, "seed"]))
-  drawn <- Filter(function(part) draw_count(part) > 0, parts)
   for (setting in intersect(c("block_size", "method"), names(joined))) {
-    joined[[setting]] <- unique(unlist(lapply(c(drawn, parts[length(drawn) == 0]), `[[`, setting)))
+    joined[[setting]] <- unique(unlist(lapply(drawn, `[[`, setting)))
   }
-  # A run that was cut short may not have reached its estimate of the evidence.
   for (part in parts) {
     if (isTRUE(is.na(joined$log_evidence)) && !is.null(part$log_evidence)) {
       joined[c("log_evidence", "log_evidence_se")] <- part[c("log_evidence", "log_evidence_se")]
@@ -22,28 +23,27 @@ c.perfect_draws <- function(...) {
   joined
 }
 
-#' @param part Any object.
-#' @param first A `perfect_draws`.
-#' @noRd
-check_joinable <- function(part, first) {
-  is_alike <- identical(class(part), class(first)) && identical(part$fields, first$fields) &&
-    identical(model_identity(part), model_identity(first), ignore.environment = TRUE)
-  if (!is_alike) {
-    abort_input(
-      "`c()` joins draws of one model, and these differ in their data, prior, chain or kind, ",
-      "or in which fields they keep. Keep them in a `list()`."
-    )
+check_joinable <- function(parts) {
+  first <- model_identity(parts[[1]])
+  for (part in parts[-1]) {
+    if (!inherits(part, "perfect_draws") ||
+      !identical(model_identity(part), first, ignore.environment = TRUE)) {
+      abort_input(
+        "`c()` joins draws of one model, and these differ in their data, prior, chain or kind, ",
+        "or in which fields they keep. Keep them in a `list()`."
+      )
+    }
   }
-  if (!is.null(part$log_weights)) {
+  if (!all(vapply(parts, function(part) is.null(part$log_weights), NA))) {
     abort_input("`c()` cannot join weighted draws. Join them first, then call `reweight()`.")
   }
 }
 
-#' Two chains with the same code can differ in the variables that it refers to
-#' @param x A `perfect_draws`.
-#' @noRd
+# Two chains with the same code can differ in the variables that it refers to.
 model_identity <- function(x) {
-  list(x$model, rapply(list(x$model$chain), captured_by, "function", how = "list"))
+  list(
+    class(x), x$fields, x$model, rapply(list(x$model$chain), captured_by, "function", how = "list")
+  )
 }
 
 #' @param value Any object.
@@ -58,12 +58,12 @@ captured_by <- function(value, depth = 3) {
   })
 }
 
-#' @param parts List of lists that hold the `fields`.
-#' @param fields Character vector.
-#' @noRd
 bind_draws <- function(parts, fields) {
   lapply(fields, function(field) {
     values <- unname(lapply(parts, `[[`, field))
+    if (is_list_of_fields(values[[1]])) {
+      return(stats::setNames(bind_draws(values, seq_along(values[[1]])), names(values[[1]])))
+    }
     do.call(if (is.matrix(values[[1]])) rbind else c, values)
   })
 }

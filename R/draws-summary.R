@@ -1,26 +1,29 @@
 #' Summarise draws
 #'
-#' Means, standard deviations, equal-tailed intervals and Monte Carlo errors. All use the
-#' importance weights of [reweight()] if there are any.
+#' Means, standard deviations, medians, equal-tailed intervals and Monte Carlo errors. All use the
+#' importance weights of [reweight()] if there are any. A mean or standard deviation that does not
+#' exist, as the concentration's do not under [dirmult_weak_prior()], is `NA`.
 #'
-#' For the Dirichlet-multinomial model, `summary()` also says when the prior and the data conflict:
-#' that is, when to first order the prior moves the log concentration by more than 1.25 posterior
-#' standard deviations, or by more than 0.5 if the posterior mean is in a 1e-4 tail of the prior.
+#' For the Dirichlet-multinomial model, `summary()` also says when the prior and the data conflict.
+#' It sets the fit beside a quick approximation to the posterior under the weak prior, and reports a
+#' concentration that the prior has moved further than the data allow, whether through its own prior
+#' or through `delta`, and proportions of which more than 5% have been moved.
 #'
 #' @param object A [perfect_draws] object, or a result of [rdirmult_gibbs()].
 #' @param level Number between 0 and 1: the probability of the intervals.
 #' @param x A `perfect_summary`.
-#' @param largest Whole number: of a parameter with more elements than this, print only those with
-#'   the largest means.
-#' @param parm Character or integer vector: the elements of `coef(object)` wanted, or variables of
-#'   `summary(object)` such as `"concentration"`. By default, all of the former.
+#' @param largest Whole number: of a parameter with more elements than this, print only the largest.
+#' @param parm Character or integer vector: elements of `coef(object)`, by name or by position, or
+#'   variables of `summary(object)` such as `"concentration"`. Negative positions are left out. By
+#'   default, all of `coef(object)`.
 #' @param ... Not used.
 #' @return `summary()`: a data frame of class `perfect_summary`, with a row for each quantity and
 #'   columns `variable`, `mean`, `sd`, `lower`, `median`, `upper` and `mcse`, the Monte Carlo
 #'   standard error of the mean.
 #'
 #'   `coef()`: the means of the columns of `as.matrix(object)`, which for the Dirichlet-multinomial
-#'   model are the alphas. `confint()`: a matrix of their intervals.
+#'   model are the alphas; or their medians, where they have no mean. `confint()`: a matrix of their
+#'   intervals.
 #' @examples
 #' set.seed(1)
 #' fit <- rdirmult_perfect(500, occupationalStatus)
@@ -33,120 +36,63 @@ summary.perfect_draws <- function(object, level = 0.95, ...) {
   summarise(object, check_level(level), largest = Inf)
 }
 
-#' @param x A result of any sampler.
-#' @param level Number: a probability.
-#' @param largest Whole number or `Inf`: the most columns of each quantity to summarise.
-#' @noRd
-summarise <- function(x, level, largest) {
-  weights <- importance_weights(x)
-  groups <- quantities(x)
-  sizes <- vapply(groups, NCOL, 1)
-  if (is.finite(largest)) {
-    groups <- lapply(groups, largest_columns, largest, weights)
-  }
-  is_mcmc <- !inherits(x, "perfect_draws")
-  rows <- lapply(unname(groups), summarise_columns, weights, level, is_mcmc)
-  variable <- as.character(variable_names(groups))
-  table <- do.call(rbind, c(list(summarise_columns(matrix(0, 0, 0), NULL, level)), rows))
-  structure(
-    data.frame(variable = variable, table, row.names = variable),
-    class = c("perfect_summary", "data.frame"), heading = heading(x), notes = summary_notes(x),
-    level = level, sizes = sizes
-  )
-}
+# For the quantities that may lack them, how many of the first two moments exist.
+moments_of <- function(x) UseMethod("moments_of")
 
-#' @param values Numeric vector or matrix.
-#' @param count Whole number.
-#' @param weights Numeric vector that sums to 1, or `NULL`.
-#' @noRd
-largest_columns <- function(values, count, weights) {
-  if (NCOL(values) <= count + 3) {
-    return(values)
-  }
-  kept <- order(-column_means(values, weights))[seq_len(count)]
-  labels <- labels_or_numbers(colnames(values), ncol(values))
-  structure(values[, kept, drop = FALSE], dimnames = list(NULL, labels[kept]))
-}
+#' @export
+moments_of.default <- function(x) numeric()
 
-#' @param values Numeric matrix.
-#' @param weights Numeric vector that sums to 1, or `NULL`.
-#' @noRd
-column_means <- function(values, weights) {
-  if (is.null(weights)) colMeans(values) else drop(weights %*% values)
-}
-
-#' Remarks to print under a summary
-#' @param x A result of any sampler.
-#' @noRd
+# Remarks to print under a summary.
 summary_notes <- function(x) UseMethod("summary_notes")
 
 #' @export
 summary_notes.default <- function(x) character()
 
-#' A matrix with a row for each column of `values`
-#' @param values Numeric vector or matrix.
-#' @param weights Numeric vector that sums to 1, or `NULL`.
-#' @param level Number: a probability.
-#' @param is_mcmc Flag: whether the draws are dependent.
-#' @noRd
-summarise_columns <- function(values, weights, level, is_mcmc = FALSE) {
-  probs <- c(1 - level, 1, 1 + level) / 2
-  empty <- c(mean = NA_real_, sd = NA, lower = NA, median = NA, upper = NA, mcse = NA)
-  summarise_one <- function(j) {
-    x <- if (is.matrix(values)) values[, j] else values
-    if (length(x) == 0 || anyNA(x)) {
-      return(empty)
-    }
-    if (!is.null(weights)) {
-      return(weighted_summary(x, weights, probs))
-    }
-    spread <- stats::sd(x)
-    error <- if (is_mcmc) batch_means_error(x) else spread / sqrt(length(x))
-    c(mean(x), spread, stats::quantile(x, probs, names = FALSE), error)
+# Takes at most the `largest` columns of each quantity.
+summarise <- function(x, level, largest) {
+  weights <- importance_weights(x)
+  groups <- quantities(x)
+  sizes <- vapply(groups, NCOL, 1)
+  moments <- pmin(moments_of(x)[names(groups)], 2, na.rm = TRUE)
+  if (is.finite(largest)) {
+    groups <- Map(function(values, moments) {
+      largest_columns(values, largest, weights, if (moments == 0) column_medians else column_means)
+    }, groups, moments)
   }
-  t(vapply(seq_len(NCOL(values)), summarise_one, empty))
-}
-
-#' The Monte Carlo error is that of a ratio estimator, by the delta method
-#' @param x,weights,probs Numeric vectors.
-#' @noRd
-weighted_summary <- function(x, weights, probs) {
-  centre <- sum(weights * x)
-  squares <- (x - centre)^2
-  sorted <- order(x)
-  rank <- findInterval(probs, cumsum(weights[sorted]), left.open = TRUE) + 1
-  freedom <- if (sum(weights^2) < 1) 1 - sum(weights^2) else NA
-  c(
-    centre, sqrt(sum(weights * squares) / freedom), x[sorted[pmin(rank, length(x))]],
-    sqrt(sum(weights^2 * squares) / freedom)
+  is_mcmc <- !inherits(x, "perfect_draws")
+  rows <- Map(summarise_columns, unname(groups), list(weights), level, is_mcmc, moments)
+  variable <- as.character(variable_names(groups))
+  table <- do.call(rbind, c(list(summarise_columns(matrix(0, 0, 0), NULL, level)), rows))
+  structure(
+    data.frame(variable = variable, table, row.names = variable),
+    class = c("perfect_summary", "data.frame"), heading = heading(x), notes = summary_notes(x),
+    level = level, sizes = sizes, variables = variable
   )
 }
 
-#' @param x Numeric vector: successive states of a chain.
-#' @noRd
-batch_means_error <- function(x) {
-  size <- floor(sqrt(length(x)))
-  means <- colMeans(matrix(x[seq_len(length(x) %/% size * size)], size))
-  stats::sd(means) / sqrt(length(means))
-}
-
-#' @param x A result of any sampler.
-#' @noRd
-importance_weights <- function(x) {
-  if (!is.null(x$log_weights)) proportions(exp(x$log_weights - max(x$log_weights)))
+# Tools such as dplyr keep a data frame's class and attributes while they change its contents.
+is_whole_summary <- function(x) {
+  variables <- if (is.null(attr(x, "variables"))) row.names(x) else attr(x, "variables")
+  identical(names(x), c("variable", summary_columns)) && identical(x$variable, variables) &&
+    (!is.null(attr(x, "variables")) || nrow(x) == sum(attr(x, "sizes")))
 }
 
 #' @rdname summary.perfect_draws
 #' @export
 print.perfect_summary <- function(x, largest = 10, ...) {
+  if (!is_whole_summary(x)) {
+    print(x[, , drop = FALSE], ...)
+    return(invisible(x))
+  }
   largest <- check_whole(largest, "largest", max = Inf)
   print_wrapped(attr(x, "heading"))
   sizes <- attr(x, "sizes")
-  group <- sub("[[].*", "", x$variable)
+  group <- sub("[[].*", "", x$variable, useBytes = TRUE)
+  centre <- ifelse(is.na(x$mean), x$median, x$mean)
   shown <- unlist(lapply(split(seq_along(group), factor(group, unique(group))), function(rows) {
-    if (length(rows) <= largest + 3) rows else rows[order(-x$mean[rows])][seq_len(largest)]
+    if (length(rows) <= largest + 3) rows else rows[order(-centre[rows])][seq_len(largest)]
   }))
-  if (!all(is.na(x$mean))) {
+  if (!all(is.na(centre))) {
     cat("\n")
     print(format_summary(x[shown, ], attr(x, "level")), quote = FALSE, right = TRUE)
     counts <- table(factor(group[shown], names(sizes)))
@@ -155,45 +101,40 @@ print.perfect_summary <- function(x, largest = 10, ...) {
       "Showing the %d largest of %s %s.", counts[cut], format_count(sizes[cut]), names(sizes)[cut]
     ))
   }
-  for (note in attr(x, "notes")) {
-    cat("\n")
-    print_wrapped(note)
-  }
+  print_notes(attr(x, "notes"))
   invisible(x)
 }
 
-#' A part of a summary is a plain data frame
-#' @param x A `perfect_summary`.
-#' @param ... Indices.
-#' @noRd
+print_notes <- function(notes) {
+  for (note in notes) {
+    cat("\n")
+    print_wrapped(note)
+  }
+}
+
+# A part of a summary is a plain data frame.
 #' @export
 `[.perfect_summary` <- function(x, ...) {
   attributes(x) <- list(names = names(x), row.names = row.names(x), class = "data.frame")
   x[...]
 }
 
-#' @param rows Data frame: rows of a summary.
-#' @param level Number: a probability.
-#' @noRd
+# Where a mean is missing the median leads.
 format_summary <- function(rows, level) {
-  digits <- c(mean = 4, sd = 3, lower = 4, upper = 4, mcse = 2)
-  text <- Map(function(name, digits) {
-    vapply(rows[[name]], format, "", digits = digits, scientific = 1)
-  }, names(digits), digits)
-  text <- do.call(cbind, text)
+  digits <- c(median = if (anyNA(rows$mean)) 4, mean = 4, sd = 3, lower = 4, upper = 4, mcse = 2)
+  text <- do.call(cbind, Map(format_numbers, rows[names(digits)], digits))
   rownames(text) <- shorten(rows$variable, 32)
-  colnames(text)[3:4] <- tail_labels(level, "%")
+  colnames(text)[match(c("lower", "upper"), names(digits))] <- tail_labels(level, "%")
   text
 }
 
-#' @param level Number: a probability.
-#' @param suffix String.
-#' @noRd
+format_numbers <- function(x, digits) {
+  replace(vapply(x, format, "", digits = digits, scientific = 1), is.na(x), "-")
+}
+
 tail_labels <- function(level, suffix) paste0(signif(50 * c(1 - level, 1 + level), 6), suffix)
 
-#' The matrix of `as.matrix()`, which must hold numbers
-#' @param object A result of any sampler.
-#' @noRd
+# The matrix of as.matrix(), which must hold numbers.
 main_parameter <- function(object) {
   check_drawn(object, "object")
   values <- suppressMessages(as.matrix(object), classes = "perfectsampling_message")
@@ -207,7 +148,16 @@ main_parameter <- function(object) {
 #' @importFrom stats coef
 #' @export
 coef.perfect_draws <- function(object, ...) {
-  column_means(main_parameter(object), importance_weights(object))
+  values <- main_parameter(object)
+  weights <- importance_weights(object)
+  centres <- column_means(values, weights)
+  no_mean <- names(which(moments_of(object) == 0))
+  if (length(no_mean) > 0) {
+    # The matrix is one quantity, or has columns like "concentration" and "concentration[lean]".
+    lacks <- "alpha" %in% no_mean | sub("[[].*", "", colnames(values), useBytes = TRUE) %in% no_mean
+    centres[lacks] <- column_medians(values[, lacks, drop = FALSE], weights)
+  }
+  centres
 }
 
 #' @rdname summary.perfect_draws
@@ -216,14 +166,26 @@ coef.perfect_draws <- function(object, ...) {
 confint.perfect_draws <- function(object, parm, level = 0.95, ...) {
   values <- main_parameter(object)
   if (!missing(parm)) {
-    if (is.character(parm) && !any(parm %in% colnames(values))) {
-      values <- quantity_matrix(object)
-    }
-    values <- values[, check_positions(parm, "parm", colnames(values), ncol(values)), drop = FALSE]
+    values <- chosen_columns(object, values, parm)
   }
   table <- summarise_columns(values, importance_weights(object), check_level(level))
   structure(
     table[, c("lower", "upper"), drop = FALSE],
     dimnames = list(colnames(values), tail_labels(level, " %"))
   )
+}
+
+# A name is looked up among the main parameter's `values`, and then among all the quantities.
+chosen_columns <- function(object, values, parm) {
+  if (!is.character(parm) || all(parm %in% colnames(values))) {
+    return(values[, check_positions(parm, "parm", colnames(values), ncol(values)), drop = FALSE])
+  }
+  groups <- quantities(object)
+  labels <- c(labels_or_numbers(colnames(values), ncol(values)), variable_names(groups))
+  groups <- c(list(values), groups)
+  sizes <- vapply(groups, NCOL, 1L)
+  at <- check_positions(parm, "parm", labels, length(labels))
+  column_of <- function(group, j) if (is.matrix(group)) group[, j] else group
+  columns <- Map(column_of, groups[rep(seq_along(groups), sizes)[at]], sequence(sizes)[at])
+  structure(do.call(cbind, columns), dimnames = list(NULL, parm))
 }

@@ -30,20 +30,28 @@
 #' @name perfect_draws
 NULL
 
-format_version <- 1L
+format_version <- 2L
 
-#' @param raw List from `finish_run()`.
-#' @param class String: the model's class.
-#' @param model List that identifies the distribution, with a `title` string.
-#' @param method String.
-#' @param ... Further named fields.
-#' @noRd
-new_draws <- function(raw, class, model, method, ...) {
+# Results of version 1 lack the overdispersion, and keep a detail of the chains in a prior's table.
+upgrade_format <- function(x) {
+  if (!inherits(x, "perfect_draws") || x$format_version >= format_version) {
+    return(x)
+  }
+  if (inherits(x, "dirmult_draws")) {
+    x <- add_overdispersion(x)
+    if (!is.null(x$model$prior$table)) x$model$prior$table$dip <- NULL
+  }
+  x$format_version <- format_version
+  x
+}
+
+# `model` identifies the distribution, and has a `title`. Further fields come in `...` or `more`.
+new_draws <- function(raw, class, model, method, ..., more = list()) {
   shared <- list(
     seed = raw$runs[[1, "seed"]], runs = raw$runs, method = method, model = model,
     fields = raw$fields, format_version = format_version
   )
-  structure(c(raw[raw$fields], list(...), shared), class = c(class, "perfect_draws"))
+  structure(c(raw[raw$fields], list(...), more, shared), class = c(class, "perfect_draws"))
 }
 
 #' @param x A result of any sampler.
@@ -58,26 +66,23 @@ quantities <- function(x) UseMethod("quantities")
 #' @export
 quantities.default <- function(x) unclass(x)[setdiff(x$fields, "steps")]
 
-#' One name for each column of each quantity, such as `alpha[oak]`
-#' @param groups List from `quantities()`.
-#' @noRd
-variable_names <- function(groups) {
+# One name for each column of each quantity, such as `alpha[oak]`.
+variable_names <- function(groups, relabel = identity) {
   name_group <- function(name, values) {
     if (!is.matrix(values)) {
       return(name)
     }
-    paste0(name, "[", make.unique(labels_or_numbers(colnames(values), ncol(values))), "]")
+    paste0(name, "[", make.unique(relabel(labels_or_numbers(colnames(values), ncol(values)))), "]")
   }
   unlist(Map(name_group, names(groups), groups), use.names = FALSE)
 }
 
-#' @param x A result of any sampler.
-#' @noRd
-quantity_matrix <- function(x) {
-  groups <- quantities(x)
+quantity_matrix <- function(x, groups = quantities(x), relabel = identity) {
   values <- as.double(unlist(groups, use.names = FALSE))
-  names <- variable_names(groups)
-  matrix(values, draw_count(x), length(names), dimnames = list(NULL, names))
+  names <- variable_names(groups, relabel)
+  dim(values) <- c(draw_count(x), length(names))
+  dimnames(values) <- list(NULL, names)
+  values
 }
 
 #' The lines that head a printed result

@@ -29,7 +29,7 @@
 #' @export
 rhmm_perfect <- function(n, likelihood, log = FALSE, block_size = NULL, update = c("path", "site"),
                          states = FALSE, control = perfect_control(), max_steps = NULL) {
-  n <- check_whole(n, "n", min = 0)
+  n <- check_draw_count(n)
   update <- check_choice(update, "update", c("path", "site"))
   if (length(dim(likelihood)) == 2 && ncol(likelihood) != 2) {
     abort_input(

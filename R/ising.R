@@ -55,7 +55,7 @@
 rising_perfect <- function(n, graph, thresholds = 0, beta = 1, responses = c(-1L, 1L),
                            method = c("cftp", "fill", "cluster"), control = perfect_control(),
                            max_steps = NULL) {
-  n <- check_whole(n, "n", min = 0)
+  n <- check_draw_count(n)
   method <- check_choice(method, "method", c("cftp", "fill", "cluster"))
   model <- ising_model(graph, thresholds, beta, responses)
   sampler <- ising_sampler(model, method)

@@ -39,7 +39,7 @@
 rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_size = NULL,
                                 bounds = c("auto", "interval", "exact"),
                                 control = perfect_control(), max_steps = NULL) {
-  n <- check_whole(n, "n", min = 0)
+  n <- check_draw_count(n)
   bounds <- check_choice(bounds, "bounds", c("auto", "interval", "exact"))
   model <- mixture_model(likelihood, prior, log)
   sampler <- mixture_sampler(model, bounds, gives_up = is.null(max_steps))

@@ -19,13 +19,13 @@ automatic_pilot <- function(sampler, run, task) {
 #' Returns `status`, `block_size` (`NA` if cut short), the counts `coalescent`, and the `work` and
 #' `seconds_per_draw` of an average run.
 #' @param sampler,run Lists, as for `run_task()`.
-#' @param limit List that may hold `max_steps`.
+#' @param limit List that may hold `max_steps`, or a `pilot_cap` on the work of a run.
 #' @param runs_for Function of the first run's work, giving the number of runs.
 #' @noRd
 run_pilot <- function(sampler, run, limit, runs_for) {
   task <- c(
     list(task = "first_meeting", streams = stream_numbers$pilot, first = 1, count = 1),
-    step_limit(limit$max_steps, work_limits$pilot_run)
+    step_limit(limit$max_steps, min(work_limits$pilot_run, limit$pilot_cap))
   )
   started <- clock()
   pilot <- run_pilot_task(sampler, run, task)
@@ -34,6 +34,7 @@ run_pilot <- function(sampler, run, limit, runs_for) {
   if (pilot$status == "complete" && runs > 1) {
     # The first run has shown that coalescence is within reach, so the others get more room.
     task$work_limit <- if (!is.null(task$work_limit)) max(task$work_limit, 50 * pilot$work)
+    task$work_limit <- if (is.null(limit$pilot_cap)) task$work_limit else 3 * limit$pilot_cap
     task[c("first", "count")] <- list(2, runs - 1)
     first <- pilot
     pilot <- run_pilot_task(sampler, run, task)
@@ -47,6 +48,7 @@ run_pilot <- function(sampler, run, limit, runs_for) {
   is_complete <- pilot$status == "complete"
   pilot$block_size <- if (is_complete) best_block_size(pilot$coalescent) else NA_real_
   pilot$seconds_per_draw <- 1.5 * seconds
+  pilot$draw_work <- 1.5 * pilot$work
   pilot
 }
 

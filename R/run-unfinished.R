@@ -37,10 +37,14 @@ settled_count <- function(steps) {
   if (anyNA(steps)) which.max(is.na(steps)) - 1 else as.double(length(steps))
 }
 
-#' @param values A matrix with a row for each draw, or a vector or list with an element for each.
-#' @param rows Integer vector.
-#' @noRd
+# A field is a matrix with a row for each draw, a vector or list with an element for each, or a
+# named list of such fields.
+is_list_of_fields <- function(values) is.list(values) && !is.null(names(values))
+
 take_draws <- function(values, rows) {
+  if (is_list_of_fields(values)) {
+    return(lapply(values, take_draws, rows))
+  }
   if (is.matrix(values)) values[rows, , drop = FALSE] else values[rows]
 }
 

@@ -3,7 +3,7 @@
 
 # Work is counted in C, in nominal nanoseconds, so these limits fall at the same point on every
 # machine. They apply unless the user gives `max_steps`.
-work_limits <- list(pilot_run = 15e9, draw = 30e9)
+work_limits <- list(pilot_run = 15e9, draw = 30e9, hand_over = 8e7)
 
 # Pilots never share randomness with draws.
 stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)
@@ -16,7 +16,8 @@ stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)
 #' @param ... Optional: `can_part`, a flag, if bounds that have met can part again; `when_slow`, a
 #'   string of advice for long runs; `pilot_runs`, the fewest and most runs of an automatic pilot;
 #'   `functions`, a list of the user's functions that workers will call; `has_step_limit`,
-#'   `FALSE` if the sampler takes no `max_steps`.
+#'   `FALSE` if the sampler takes no `max_steps`; `prepare`, a function of the run that does the
+#'   set-up once, and returns its `status` and more of the `spec`.
 #' @noRd
 new_sampler <- function(call, spec, fields, bytes, advice, ...) {
   list(
@@ -28,16 +29,17 @@ new_sampler <- function(call, spec, fields, bytes, advice, ...) {
 #' @noRd
 clock <- function() as.double(Sys.time())
 
-#' Fixes the seed, the threads and the deadline of one call
-#' @param control A `perfect_control`.
-#' @noRd
+# Fixes the seed, the threads and the deadline, once for a whole call: a run is returned as it is.
 begin_run <- function(control) {
+  if (inherits(control, "perfect_run")) {
+    return(control)
+  }
   run <- unclass(check_class(control, "control", "perfect_control"))
   run$seed <- if (is.null(control$seed)) new_seed() else control$seed
   run$threads <- thread_count(control$threads)
   run$worker_threads <- if (is.null(control$threads)) 1 else control$threads
   run$deadline <- clock() + control$time_limit
-  run
+  structure(run, class = "perfect_run")
 }
 
 #' One call of a sampler's C routine
@@ -84,7 +86,7 @@ step_limit <- function(max_steps, work = work_limits$draw) {
 #' @param block_size The argument: a whole number, or `NULL`.
 #' @noRd
 check_block_size <- function(block_size) {
-  if (!is.null(block_size)) check_whole(block_size, "block_size", max = 1e9)
+  if (!is_unset(block_size)) check_whole(block_size, "block_size", max = 1e9)
 }
 
 #' @param protocol String.
@@ -94,35 +96,56 @@ block_task <- function(protocol, block_size, max_steps) {
   c(list(task = protocol, block_size = check_block_size(block_size)), step_limit(max_steps))
 }
 
-#' Makes `n` draws, or signals why not
-#' @param n Whole number of draws.
-#' @param sampler List from `new_sampler()`.
-#' @param control A `perfect_control`.
-#' @param task List of settings for `run_task()`. Without a `block_size`, a pilot chooses one.
-#' @param build Function that turns the list from C into the result. Its `block_size` and `runs`
-#'   have been added.
-#' @noRd
-draw_exactly <- function(n, sampler, control, task, build) {
+check_draw_count <- function(n) {
+  if (length(dim(n)) == 2 && length(n) > 1 || isS4(n) || is.list(n)) {
+    abort_input(
+      "`n` must be the number of draws, but it is ", describe(n), ". Are the arguments swapped? ",
+      "The number of draws comes first, as in `rnorm()`, and the data second."
+    )
+  }
+  check_whole(n, "n", min = 0)
+}
+
+check_output_size <- function(n, sampler, run) {
+  check_memory(n * sampler$bytes * if (run$distribute) 2 else 1)
+}
+
+# Makes `n` draws, or signals why not. Without a `block_size` in the `task`, a pilot chooses one.
+# `build` turns the list from C into the result; `block_size`, `runs` and what was `prepared` have
+# been added to that list.
+draw_exactly <- function(n, sampler, control, task, build, pilot = NULL) {
   task$count <- n
   run <- begin_run(control)
-  check_memory(task$count * sampler$bytes * if (run$distribute) 2 else 1)
+  check_output_size(n, sampler, run)
   package_state$last_draws <- NULL
-  pilot <- list(status = "complete")
-  if (is.null(task$block_size)) {
+  if (is.null(pilot) && is.null(task$block_size)) {
     pilot <- automatic_pilot(sampler, run, task)
-    task$block_size <- pilot$block_size
-    if (pilot$status == "complete") {
-      announce_slow_run(sampler, run, task$count * pilot$seconds_per_draw)
-      task$work_limit <- if (!is.null(task$work_limit)) max(task$work_limit, 500 * pilot$work)
-    }
   }
-  raw <- if (pilot$status == "complete") {
+  ready <- list(status = "complete")
+  if (!is.null(pilot)) {
+    ready <- pilot
+    task <- follow_pilot(pilot, sampler, run, task)
+  } else if (!is.null(sampler$prepare)) {
+    ready <- sampler$prepare(run)
+    sampler$spec <- c(sampler$spec, ready$spec)
+    sampler$prepare <- NULL
+  }
+  raw <- if (ready$status == "complete") {
     run_draws(sampler, run, task)
   } else {
-    no_draws(sampler, run, task, pilot)
+    no_draws(sampler, run, task, ready)
   }
-  raw$block_size <- task$block_size
+  raw[c("block_size", "prepared")] <- list(task$block_size, ready)
   finish_run(raw, sampler, run, task, build)
+}
+
+follow_pilot <- function(pilot, sampler, run, task) {
+  task$block_size <- pilot$block_size
+  if (pilot$status == "complete") {
+    announce_slow_run(sampler, run, task$count * pilot$seconds_per_draw)
+    task$work_limit <- if (!is.null(task$work_limit)) max(task$work_limit, 500 * pilot$work)
+  }
+  task
 }
 
 #' @param sampler,run,task Lists, as for `run_task()`.

@@ -2,30 +2,42 @@
 % Please edit documentation in R/draws-convert.R
 \name{as_draws.perfect_draws}
 \alias{as_draws.perfect_draws}
+\alias{as_draws_rvars.perfect_draws}
 \alias{as.mcmc.perfect_draws}
+\alias{as.array.perfect_draws}
 \title{Convert draws for posterior, bayesplot and coda}
 \usage{
 as_draws.perfect_draws(x, resample = TRUE, ...)
 
+as_draws_rvars.perfect_draws(x, resample = TRUE, ...)
+
 as.mcmc.perfect_draws(x, ...)
+
+\method{as.array}{perfect_draws}(x, ...)
 }
 \arguments{
 \item{x}{A \link{perfect_draws} object, or a result of \code{\link[=rdirmult_gibbs]{rdirmult_gibbs()}}.}
 
 \item{resample}{Flag. \code{FALSE} keeps the draws as they are, with their weights in the reserved
-variable \code{.log_weight}. Only \code{as_draws()} takes it, so for another format write, say,
+variable \code{.log_weight}. Only \code{as_draws()} and \code{as_draws_rvars()} take it, so
+for another format write, say,
 \code{as_draws_df(as_draws(x, resample = FALSE))}.}
 
 \item{...}{Not used.}
 }
 \value{
-A \code{draws_matrix}, or an \code{mcmc} object.
+A \code{draws_matrix}, a \code{draws_rvars}, an \code{mcmc} object or an array.
 }
 \description{
 Methods for \code{\link[posterior:draws]{posterior::as_draws()}}, and through it all of posterior's formats, and for
-\code{\link[coda:mcmc]{coda::as.mcmc()}}. The variables are the rows of \code{summary()}, as one chain.
+\code{\link[coda:mcmc]{coda::as.mcmc()}}. The variables are the rows of \code{summary()}, as one chain. \code{as.array()} gives them as
+iterations by chains by variables, so bayesplot takes a result as it is.
 }
 \details{
+posterior reads what is between a variable's brackets as indices. So in its flat formats, labels
+that are all numbers gain a leading \verb{#}, and commas and brackets in labels become semicolons and
+parentheses. \code{as_draws_rvars()} keeps the labels as they are.
+
 Those packages' summaries and plots ignore importance weights. So weighted draws are resampled,
 with a message. The resampled draws have repeats, and are no longer independent.
 }

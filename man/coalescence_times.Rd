@@ -22,7 +22,8 @@ another form listed in \link{counts}.}
 
 \item{runs}{Whole number: how many times to measure.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}}.}
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's, which
+is not weak.}
 
 \item{update}{String: \code{"joint"} or \code{"componentwise"}.}
 

@@ -5,15 +5,17 @@
 \alias{plot.dirmult_draws}
 \title{Dirichlet-multinomial posterior draws}
 \usage{
-\method{plot}{dirmult_draws}(x, which = c("concentration", "proportions"), ...)
+\method{plot}{dirmult_draws}(x, which = NULL, ...)
 }
 \arguments{
 \item{x}{A \code{dirmult_draws} object.}
 
-\item{which}{Character vector: the panels to draw. \code{"concentration"} shows its posterior against
-its prior. \code{"proportions"} shows the largest ones, with 50\% and 95\% intervals. \code{"predictive"}
-checks the model: it compares how far the samples are from the pooled composition (by Hellinger
-distance) in the data and in 30 tables from \link[=simulate.dirmult_draws]{simulate()}.}
+\item{which}{Character vector: the panels to draw. \code{"concentration"} and \code{"overdispersion"} show
+a posterior, with the prior over the same range; by default the first, or the second if the
+concentration has no mean. \code{"proportions"} shows the largest ones, with 50\% and 95\% intervals.
+\code{"predictive"} checks the model: it compares how far the samples are from the pooled
+composition (by Hellinger distance) in the data and in 30 tables from
+\link[=simulate.dirmult_draws]{simulate()}.}
 
 \item{...}{Graphical parameters for \code{\link[=plot.default]{plot.default()}}.}
 }
@@ -29,12 +31,17 @@ The results of \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} and \code{\li
 \item \verb{$alpha}: a matrix with a row for each draw and a column for each category. \code{as.matrix()}
 returns it.
 \item \verb{$concentration}: the sum of the alphas. The larger it is, the more alike the samples are.
-\item \verb{$proportions}: \code{alpha / concentration}, the mean composition of a sample.
+\item \verb{$overdispersion}: \code{1 / (1 + concentration)}, the correlation between two observations of one
+sample. It is 0 for multinomial data, and \eqn{F_{ST}} in genetics.
+\item \verb{$proportions}: \code{alpha / concentration}, the mean of the fitted Dirichlet. Where categories
+differ in how variable they are, this can be far from the average of the samples' shares: it
+weighs how often a category is present more than how abundant it is.
 }
 
-Summaries add the \code{overdispersion}, \code{1 / (1 + concentration)}: the correlation between two
-observations of one sample. Under a very small \code{delta}, the alpha of an empty category may
-underflow to 0.
+Under a heavy-tailed prior, such as \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}, the concentration and the alphas have
+no posterior mean; summaries and \code{coef()} then give medians. A concentration can even overflow to
+\code{Inf}. Such a draw is the multinomial with its \verb{$proportions}, and every method treats it so.
+Under a very small \code{delta}, the proportion of an empty category may underflow to 0.
 }
 \examples{
 set.seed(1)

@@ -2,23 +2,35 @@
 % Please edit documentation in R/dirmult-prior.R
 \name{dirmult_prior}
 \alias{dirmult_prior}
+\alias{dirmult_weak_prior}
 \alias{print.dirmult_prior}
 \title{Priors for the Dirichlet-multinomial model}
 \usage{
-dirmult_prior(delta = 1, shape = NULL, rate = 1, log_density = NULL)
+dirmult_prior(
+  delta = 1,
+  shape = NULL,
+  rate = 1,
+  log_density = NULL,
+  concentration = NULL
+)
+
+dirmult_weak_prior(delta = NULL)
 
 \method{print}{dirmult_prior}(x, ...)
 }
 \arguments{
 \item{delta}{Numeric vector: one positive value for all categories, or one for each. Names are
-matched to the columns of the counts, in any order. Between 1e-8 and 1e6.}
+matched to the columns of the counts, in any order. Between 1e-8 and 1e6. For the weak prior,
+\code{NULL} means one over each table's number of categories.}
 
-\item{shape}{Number between 1e-8 and 1e12, or \code{NULL} for \code{sum(delta)}.}
+\item{shape}{Number between 1e-8 and 1e12, or \code{NULL} for \code{sum(delta)}: the gamma's shape.}
 
-\item{rate}{Number between 1e-15 and 1e15.}
+\item{rate}{Number between 1e-15 and 1e15: the gamma's rate.}
 
 \item{log_density}{Function, or \code{NULL}. It takes a vector of concentrations and returns their log
-prior densities, up to a constant. It replaces the gamma.}
+prior densities, up to a constant, with \code{-Inf} for zero. It replaces the gamma.}
+
+\item{concentration}{Number between 1e-100 and 1e100, or \code{NULL}: a known concentration.}
 
 \item{x}{A \code{dirmult_prior}.}
 
@@ -28,34 +40,52 @@ prior densities, up to a constant. It replaces the gamma.}
 A list of class \code{dirmult_prior}.
 }
 \description{
-The proportions are Dirichlet(\code{delta}) and, independently, the concentration is
-Gamma(\code{shape}, \code{rate}). The default is Stein and Meng's: each alpha is Exp(1).
+The proportions are Dirichlet(\code{delta}) and, independently, the concentration has a gamma prior, a
+density of your own, or a fixed value.
 }
 \details{
-That default says that the concentration is close to the number of categories, and it pulls
-larger values down hard. \code{dirmult_prior(shape = 1, rate = 0.001)} is much weaker.
-\code{\link[=summary.perfect_draws]{summary.perfect_draws()}} reports a conflict between the prior and the data.
+\code{dirmult_prior()} with no arguments is Stein and Meng's prior, and the samplers' default: each
+alpha is Exp(1). \strong{It is not weak.} With \code{k} categories it says that the concentration is \code{k},
+give or take \code{sqrt(k)}, so it pulls the concentration down on narrow tables and up on wide ones.
+It also adds one pseudo-count to every category, which swamps a table of mostly rare ones.
+\link[=summary.perfect_draws]{summary()} says when this has happened.
+
+\code{dirmult_weak_prior()} lets the data speak. It spreads one pseudo-count over all the categories
+(Berger, Bernardo and Sun, 2015), and makes the square root of the overdispersion uniform, so the
+concentration has density \code{(1 + concentration)^(-3/2) / 2}. Under it the concentration and the
+alphas have no posterior mean: use medians, or the overdispersion.
 }
+\section{Your own density}{
+
+It may be bounded, have several modes or a heavy tail, or be improper so long as the posterior is
+proper. The likelihood does not vanish as the concentration grows, so a flat prior never is.
+Below 1e-100 and above 1e100 the density must be negligible or a power law. The function is first
+tried at points about 1\% apart between 1e-4 and 1e8, and more sparsely outside, so a narrower
+spike beside other mass can go unseen.
+}
+
 \section{Which sampler takes which prior}{
 
-\code{\link[=rdirmult_direct]{rdirmult_direct()}} takes every gamma prior, and \code{\link[=reweight]{reweight()}} any prior at all.
+\code{\link[=rdirmult_direct]{rdirmult_direct()}} takes them all.
 
 The bounding chains of \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} need monotone updates. With \code{N} non-empty rows of
 totals \eqn{n_i} and \eqn{D} = \code{sum(delta)}, they have them when
 \deqn{g(\omega) = \pi_0(\omega) \omega^{1 - D} \prod_i \Gamma(\omega) / \Gamma(\omega + n_i)}
 is log-convex, where \eqn{\pi_0} is the prior density of the concentration. Stein and Meng's
-Property 1 implies this. A gamma prior qualifies when \code{shape <= sum(delta) + N}.
-
-A \code{log_density} is interpolated to 1e-11 between 1e-100 and 1e100, and checked there for a
-finite integral and for log-convexity of \code{g}. It must be finite throughout, so compute it on the
-log scale, and beyond that range it must be negligible or a power law. Half-Cauchy and Lomax
-priors usually pass; bounded priors and those with lighter tails than an exponential never do.
-The function is tried at points about 1\% apart between 1e-4 and 1e8, and more sparsely outside,
-so a narrower spike can go unseen. Use \code{\link[=reweight]{reweight()}} for such a prior.
+Property 1 implies this. A gamma prior qualifies when \code{shape <= sum(delta) + N}. A \code{log_density}
+is checked numerically: half-Cauchy and Lomax priors usually pass, while bounded priors and those
+with lighter tails than an exponential never do. Given such a prior, \code{rdirmult_perfect()} hands
+over to \code{rdirmult_direct()}.
 }
 
 \examples{
 dirmult_prior()
+dirmult_weak_prior()
 dirmult_prior(delta = 0.5, shape = 1, rate = 0.001)
-dirmult_prior(log_density = function(concentration) -2 * log1p(concentration / 10))
+dirmult_prior(log_density = function(concentration) dunif(concentration, 0, 500, log = TRUE))
+dirmult_prior(concentration = 20)
+}
+\references{
+Berger, J. O., Bernardo, J. M. and Sun, D. (2015). Overall objective priors.
+\emph{Bayesian Analysis} 10, 189-221.
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/dirmult-direct.R
 \name{rdirmult_direct}
 \alias{rdirmult_direct}
-\title{Exact Dirichlet-multinomial posterior draws by rejection, and the evidence}
+\title{Exact Dirichlet-multinomial posterior draws without a chain, and the evidence}
 \usage{
 rdirmult_direct(n, y, prior = dirmult_prior(), control = perfect_control())
 }
@@ -12,48 +12,49 @@ rdirmult_direct(n, y, prior = dirmult_prior(), control = perfect_control())
 \item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame or
 another form listed in \link{counts}.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} with a gamma concentration, of any shape.}
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's, which
+is not weak.}
 
 \item{control}{A \code{\link[=perfect_control]{perfect_control()}}.}
 }
 \value{
 A \link{dirmult_draws} object, with \verb{$log_evidence}, the log probability of the counts given
-their row totals, multinomial coefficients included, and its standard error
-\verb{$log_evidence_se}, which is at most 0.01. The estimate has a random stream of its own and does
-not depend on \code{n}, which may be 0. \verb{$steps} is 0 for every draw.
+their row totals, multinomial coefficients included, under the normalised prior. It does not
+depend on \code{n}, which may be 0. Its standard error \verb{$log_evidence_se} is 0 from the tree, and at
+most 0.01 from the envelope. Under an improper prior both are \code{NA}, and \verb{$why_no_evidence}
+gives the reason. \verb{$steps} is 0 for every draw.
 }
 \description{
-Draws from the same posterior as \code{\link[=rdirmult_perfect]{rdirmult_perfect()}}, for any gamma prior, in microseconds. It
-has no Markov chain, so nearly multinomial data and huge counts do not slow it. It also estimates
-the marginal likelihood. The algorithm is this package's own; \code{vignette("method")} describes it.
+Draws from the same posterior as \code{\link[=rdirmult_perfect]{rdirmult_perfect()}}, under any prior, in microseconds for each
+category or less. It has no Markov chain, so nearly multinomial data and huge counts do not slow
+it. It also gives the marginal likelihood. The time a draw takes is independent of its value, or
+all but so, and stopping a run early does no harm.
 }
 \details{
-The axis of the concentration is cut into pieces, and on each the posterior is bounded by a
-density under which the alphas are independent. A draw picks a piece by its mass, proposes the
-alphas, and accepts or starts again. The time a draw takes is independent of its value, so
-stopping a run early causes no bias.
-
-A very firm prior costs more: each draw takes about the square root of \code{shape} over the number of
-non-zero cells plus \code{sum(delta)} in proposals. The limit on that ratio is 1e7.
+There are two algorithms, both this package's own. \code{vignette("method")} proves them, and
+\verb{$method} says which was used. The choice depends on the data and the prior alone.
+\itemize{
+\item The \strong{convolution tree} integrates out the proportions, pairing the categories as in a
+knock-out tournament. That leaves the concentration as a problem in one dimension, whatever its
+prior. Each draw then divides the concentration among the categories, down the tree.
+\item The \strong{chord envelope} is rejection sampling, for gamma priors. It is used unless the table is
+both deep and wide, or the prior very firm.
+}
 }
 \section{In what sense it is exact}{
 
-\strong{No mass is left out.} The pieces cover all concentrations from zero to infinity, and both
-tails have proved envelopes.
-
-The masses of the pieces come from the trapezoid rule, with a relative error below 1e-12 for each
-category, and log densities are interpolated to about 1e-15 of their size. The probability of any
-event is off by no more than those errors: about 1e-10 on a table of a million counts in a
-hundred categories. Where log densities are so large that rounding could pass 1e-4, the call ends
-with a \code{perfectsampling_limit_error}.
+Both cover every concentration from zero to infinity, and rest on quadrature and interpolation
+whose errors are far below any Monte Carlo error; \code{vignette("exactness")} has the measurements.
+Where log densities are so large that rounding could pass 1e-4, the call ends with a
+\code{perfectsampling_limit_error}.
 }
 
 \examples{
 set.seed(1)
-fit <- rdirmult_direct(10000, occupationalStatus)
+fit <- rdirmult_direct(10000, occupationalStatus, dirmult_weak_prior())
 fit
 fit$log_evidence
 }
 \seealso{
-\code{vignette("evidence")}.
+\code{\link[=concentration_loglik]{concentration_loglik()}}, \code{\link[=rdirmult_shared]{rdirmult_shared()}}, \code{vignette("evidence")}.
 }

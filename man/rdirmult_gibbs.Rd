@@ -18,7 +18,7 @@ rdirmult_gibbs(
 \item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame or
 another form listed in \link{counts}.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}}.}
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} that the bounding chains can take, or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}.}
 
 \item{update}{String: \code{"standard"} for the paper's equations (4) and (5), which takes any gamma
 prior; or \code{"componentwise"} for its equation (8).}
@@ -27,8 +27,8 @@ prior; or \code{"componentwise"} for its equation (8).}
 \code{NULL} starts from the pooled proportions, with concentration \code{ncol(y)}.}
 }
 \value{
-A list of class \code{dirmult_mcmc}, with \verb{$alpha}, \verb{$proportions} and \verb{$concentration} as in
-\link{dirmult_draws}. It does not inherit from \code{perfect_draws}, but can be printed, summarised,
+A list of class \code{dirmult_mcmc}, with the four fields that \link{dirmult_draws}
+lists. It does not inherit from \code{perfect_draws}, but can be printed, summarised,
 plotted and converted in the same ways. Monte Carlo errors are by batch means.
 }
 \description{

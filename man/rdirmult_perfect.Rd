@@ -21,10 +21,11 @@ rdirmult_perfect(
 \item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame or
 another form listed in \link{counts}.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}}.}
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's, which
+is not weak.}
 
-\item{block_size}{Whole number: the updates in a block. \code{NULL} chooses it from a short pilot, as
-\code{\link[=tune_block_size]{tune_block_size()}} does.}
+\item{block_size}{Whole number: the updates in a block. \code{NULL} or \code{NA} chooses it from a short
+pilot, as \code{\link[=tune_block_size]{tune_block_size()}} does.}
 
 \item{update}{String: \code{"joint"} or \code{"componentwise"}.}
 
@@ -37,14 +38,13 @@ ends with an error. \code{NULL} allows each draw some 30 seconds of work, or 500
 pilot run if that is more.}
 }
 \value{
-A \link{dirmult_draws} object, with \verb{$alpha}, \verb{$proportions}, \verb{$concentration} and
-\verb{$block_size}.
+A \link{dirmult_draws} object, with \verb{$alpha}, \verb{$proportions}, \verb{$concentration},
+\verb{$overdispersion} and \verb{$block_size}.
 }
 \description{
 Each row of \code{y} is multinomial with its own probabilities, and those are Dirichlet(\code{alpha}).
 This function draws \code{alpha} from its posterior, exactly and independently, by Stein and Meng's
-composite bounding chain. For a gamma prior, \code{\link[=rdirmult_direct]{rdirmult_direct()}} draws from the same posterior
-much faster.
+composite bounding chain. \code{\link[=rdirmult_direct]{rdirmult_direct()}} draws from the same posterior much faster.
 }
 \details{
 A block is one vector update followed by \code{block_size - 1} others, of one of two kinds.
@@ -59,11 +59,20 @@ Under \code{"restart"}, every block starts from the whole state space; blocks ar
 time, until one is coalescent, and its state is carried through the others. \code{"doubling"} is Propp
 and Wilson's scheme over 1, 2, 4, ... blocks, with the bounds carried on; with \code{block_size = 1}
 it is the paper's vector algorithm. \code{vignette("method")} explains all of these.
-
-The chains are slow when the concentration is much larger than the number of categories. A
-message gives the expected time if it is above 30 seconds, and if coalescence is out of reach the
-call ends with a \code{perfectsampling_limit_error}.
 }
+\section{Hand-over}{
+
+The chains are slow when the concentration is much larger than the number of categories, and
+they cannot take every prior. If you leave \code{block_size}, \code{update}, \code{protocol} and \code{max_steps}
+alone, and the prior does not suit or a short pilot finds that a draw would take more than about
+a tenth of a second, the draws come from \code{\link[=rdirmult_direct]{rdirmult_direct()}} instead. A message says so, and
+\verb{$block_size} is then \code{NA}. The choice depends on the model and the seed, never on \code{n} or a
+clock.
+
+Name any of those settings and you get the chains, with a message if they will take more than 30
+seconds, or a \code{perfectsampling_limit_error} if coalescence is out of reach.
+}
+
 \examples{
 set.seed(1)
 fit <- rdirmult_perfect(1000, occupationalStatus)

@@ -12,7 +12,7 @@ reweight(fit, prior)
 \arguments{
 \item{fit}{A \link{dirmult_draws} object from an exact sampler. Any earlier weights are replaced.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}}, with no condition on its shape or \code{log_density}; or a
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}; or a
 \verb{function(concentration, proportions)} that gives the log prior density of one draw on that
 scale, up to a constant. A density for \code{alpha} needs the Jacobian
 \code{(length(proportions) - 1) * log(concentration)} added.}
@@ -37,8 +37,10 @@ estimates from them are now approximate; \code{summary()} gives their Monte Carl
 }
 \details{
 A warning says when the weights are unreliable: when the effective sample size is below 100 and
-half of the draws, or below 5\% of them, or when Pareto k is above 0.7. Weights cannot reach where
-there are no draws, so draw under a prior that is wider than the new one.
+half of the draws, or below 5\% of them, or when Pareto k is above loo's threshold of
+\code{min(1 - 1 / log10(draws), 0.7)}. Weights cannot reach where there are no draws, so draw under a
+prior that is wider than the new one. A fixed concentration cannot be changed, in either
+direction. \code{\link[=rdirmult_direct]{rdirmult_direct()}} takes any \code{dirmult_prior()} as it is, and needs no weights.
 }
 \examples{
 set.seed(1)

@@ -23,8 +23,8 @@ in time order, under each state. For a missing observation give two equal values
 
 \item{log}{Flag: does \code{likelihood} hold log densities?}
 
-\item{block_size}{Whole number: the updates in a block. \code{NULL} chooses it from a short pilot, as
-\code{\link[=tune_block_size]{tune_block_size()}} does.}
+\item{block_size}{Whole number: the updates in a block. \code{NULL} or \code{NA} chooses it from a short
+pilot, as \code{\link[=tune_block_size]{tune_block_size()}} does.}
 
 \item{update}{String: \code{"path"} or \code{"site"}.}
 

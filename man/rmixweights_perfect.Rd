@@ -26,8 +26,8 @@ Between 1e-8 and 1e8.}
 
 \item{log}{Flag: does \code{likelihood} hold log densities?}
 
-\item{block_size}{Whole number: the updates in a block. \code{NULL} chooses it from a short pilot, as
-\code{\link[=tune_block_size]{tune_block_size()}} does.}
+\item{block_size}{Whole number: the updates in a block. \code{NULL} or \code{NA} chooses it from a short
+pilot, as \code{\link[=tune_block_size]{tune_block_size()}} does.}
 
 \item{bounds}{String: \code{"auto"}, \code{"interval"} or \code{"exact"}.}
 

@@ -16,7 +16,8 @@
 \item{...}{Not used.}
 }
 \value{
-A list of \code{nsim} matrices of counts, with samples in rows.
+A list of \code{nsim} matrices of counts, with samples in rows. Its attribute \code{"seed"} is as
+\code{\link[stats:simulate]{stats::simulate()}} describes.
 }
 \description{
 Simulates new tables with the row totals of the data, each from another posterior draw. Weighted

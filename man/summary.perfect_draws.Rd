@@ -24,11 +24,11 @@
 
 \item{x}{A \code{perfect_summary}.}
 
-\item{largest}{Whole number: of a parameter with more elements than this, print only those with
-the largest means.}
+\item{largest}{Whole number: of a parameter with more elements than this, print only the largest.}
 
-\item{parm}{Character or integer vector: the elements of \code{coef(object)} wanted, or variables of
-\code{summary(object)} such as \code{"concentration"}. By default, all of the former.}
+\item{parm}{Character or integer vector: elements of \code{coef(object)}, by name or by position, or
+variables of \code{summary(object)} such as \code{"concentration"}. Negative positions are left out. By
+default, all of \code{coef(object)}.}
 }
 \value{
 \code{summary()}: a data frame of class \code{perfect_summary}, with a row for each quantity and
@@ -36,16 +36,19 @@ columns \code{variable}, \code{mean}, \code{sd}, \code{lower}, \code{median}, \c
 standard error of the mean.
 
 \code{coef()}: the means of the columns of \code{as.matrix(object)}, which for the Dirichlet-multinomial
-model are the alphas. \code{confint()}: a matrix of their intervals.
+model are the alphas; or their medians, where they have no mean. \code{confint()}: a matrix of their
+intervals.
 }
 \description{
-Means, standard deviations, equal-tailed intervals and Monte Carlo errors. All use the
-importance weights of \code{\link[=reweight]{reweight()}} if there are any.
+Means, standard deviations, medians, equal-tailed intervals and Monte Carlo errors. All use the
+importance weights of \code{\link[=reweight]{reweight()}} if there are any. A mean or standard deviation that does not
+exist, as the concentration's do not under \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}, is \code{NA}.
 }
 \details{
-For the Dirichlet-multinomial model, \code{summary()} also says when the prior and the data conflict:
-that is, when to first order the prior moves the log concentration by more than 1.25 posterior
-standard deviations, or by more than 0.5 if the posterior mean is in a 1e-4 tail of the prior.
+For the Dirichlet-multinomial model, \code{summary()} also says when the prior and the data conflict.
+It sets the fit beside a quick approximation to the posterior under the weak prior, and reports a
+concentration that the prior has moved further than the data allow, whether through its own prior
+or through \code{delta}, and proportions of which more than 5\% have been moved.
 }
 \examples{
 set.seed(1)

@@ -123,22 +123,14 @@ static double importance_weight(const direct_sampler *sampler, worker *self) {
   return 1 / sum;
 }
 
-/* What g and the f_j leave out: the priors' constants, and what remains of the
- * multinomial coefficients beside the factorials of the rising sums. */
+/* What g and the f_j leave out. */
 static double log_constant(const dirmult_model *model) {
   double sum = model->prior.shape * log(model->prior.rate) -
                log_gamma(model->prior.shape) + log_gamma(model->delta_sum);
-  for (int32_t i = 0; i < model->totals.size; i++) {
-    sum += model->totals.copies[i] * log(model->totals.count[i]);
-  }
   for (int32_t j = 0; j < model->k; j++) {
-    const dirmult_column *const column = &model->column[j];
-    sum -= log_gamma(column->delta);
-    for (int32_t i = 0; i < column->cells && column->counts[i] > 1; i++) {
-      sum -= log(column->counts[i]);
-    }
+    sum -= log_gamma(model->column[j].delta);
   }
-  return sum;
+  return sum + dirmult_log_coefficients(model);
 }
 
 evidence_estimate direct_evidence(direct_sampler *sampler, stream_key key,

@@ -50,8 +50,8 @@ void dirmult_model_interpolate(dirmult_model *model, worker *self) {
   }
 }
 
-static double log_prior(const concentration_prior *prior, double log_omega,
-                        double omega) {
+double concentration_log_prior(const concentration_prior *prior, double log_omega,
+                               double omega) {
   if (prior->panels == 0) {
     return (prior->shape - 1) * log_omega - prior->rate * omega;
   }
@@ -70,9 +70,23 @@ static double log_prior(const concentration_prior *prior, double log_omega,
 
 double dirmult_log_g(const dirmult_model *model, double log_omega) {
   const double omega = exp(log_omega);
-  return log_prior(&model->prior, log_omega, omega) +
+  return concentration_log_prior(&model->prior, log_omega, omega) +
          (1 - model->delta_sum - model->rows) * log_omega -
          rising_sum_at(&model->totals, log_omega, omega);
+}
+
+double dirmult_log_coefficients(const dirmult_model *model) {
+  double sum = 0;
+  for (int32_t i = 0; i < model->totals.size; i++) {
+    sum += model->totals.copies[i] * log(model->totals.count[i]);
+  }
+  for (int32_t j = 0; j < model->k; j++) {
+    const dirmult_column *const column = &model->column[j];
+    for (int32_t i = 0; i < column->cells && column->counts[i] > 1; i++) {
+      sum -= log(column->counts[i]);
+    }
+  }
+  return sum;
 }
 
 void dirmult_store(const dirmult_output *output, int64_t row, int32_t k, double omega,
@@ -80,6 +94,7 @@ void dirmult_store(const dirmult_output *output, int64_t row, int32_t k, double 
   output->concentration[row] = omega;
   for (int32_t j = 0; j < k; j++) {
     output->proportions[row + output->rows * j] = proportions[j];
-    output->alpha[row + output->rows * j] = omega * proportions[j];
+    output->alpha[row + output->rows * j] =
+        proportions[j] > 0 ? omega * proportions[j] : 0;
   }
 }

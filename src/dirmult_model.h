@@ -28,6 +28,9 @@ typedef struct {
   double dip; /* see tilted_density */
 } concentration_prior;
 
+double concentration_log_prior(const concentration_prior *prior, double log_omega,
+                               double omega);
+
 typedef struct {
   double delta;
   int32_t cells;        /* the least that z_j can be */
@@ -52,6 +55,10 @@ void dirmult_model_interpolate(dirmult_model *model, worker *self);
 
 /* log g(omega), less a constant. */
 double dirmult_log_g(const dirmult_model *model, double log_omega);
+
+/* What remains of the log multinomial coefficients, beside the factorials that
+ * the rising sums leave out. */
+double dirmult_log_coefficients(const dirmult_model *model);
 
 /* Draws, as R's column-major matrices. */
 typedef struct {

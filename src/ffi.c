@@ -118,9 +118,6 @@ SEXP ffi_end(ffi_run *run) {
 
 SEXP ffi_add(ffi_run *run, const char *name, SEXP value) {
   SET_VECTOR_ELT(run->result, run->fields, value);
-  if (TYPEOF(value) == REALSXP) {
-    advise_huge_pages(REAL(value), (size_t)Rf_xlength(value) * sizeof(double));
-  }
   SEXP label = PROTECT(Rf_mkChar(name));
   SET_STRING_ELT(Rf_getAttrib(run->result, R_NamesSymbol), run->fields++, label);
   UNPROTECT(1);
@@ -131,19 +128,27 @@ double *ffi_add_vector(ffi_run *run, const char *name, int64_t size) {
   return REAL(ffi_add(run, name, Rf_allocVector(REALSXP, (R_xlen_t)size)));
 }
 
-SEXP ffi_add_matrix(ffi_run *run, const char *name, SEXPTYPE type, int64_t rows,
-                    int64_t columns, SEXP labels) {
+SEXP ffi_new_matrix(SEXPTYPE type, int64_t rows, int64_t columns, SEXP labels) {
   if (rows > INT32_MAX || columns > INT32_MAX) {
-    Rf_error("Internal error: `%s` is too large for a matrix.", name);
+    Rf_error("Internal error: a result is too large for a matrix.");
   }
-  SEXP matrix = ffi_add(run, name, Rf_allocMatrix(type, (int)rows, (int)columns));
+  SEXP matrix = PROTECT(Rf_allocMatrix(type, (int)rows, (int)columns));
+  if (type == REALSXP) {
+    advise_huge_pages(REAL(matrix), (size_t)(rows * columns) * sizeof(double));
+  }
   if (labels != R_NilValue) {
     SEXP dimnames = PROTECT(Rf_allocVector(VECSXP, 2));
     SET_VECTOR_ELT(dimnames, 1, labels);
     Rf_setAttrib(matrix, R_DimNamesSymbol, dimnames);
     UNPROTECT(1);
   }
+  UNPROTECT(1);
   return matrix;
+}
+
+SEXP ffi_add_matrix(ffi_run *run, const char *name, SEXPTYPE type, int64_t rows,
+                    int64_t columns, SEXP labels) {
+  return ffi_add(run, name, ffi_new_matrix(type, rows, columns, labels));
 }
 
 typedef struct {

@@ -41,6 +41,9 @@ double *ffi_add_vector(ffi_run *run, const char *name, int64_t size);
 SEXP ffi_add_matrix(ffi_run *run, const char *name, SEXPTYPE type, int64_t rows,
                     int64_t columns, SEXP labels);
 
+/* Unprotected. */
+SEXP ffi_new_matrix(SEXPTYPE type, int64_t rows, int64_t columns, SEXP labels);
+
 void advise_huge_pages(void *start, size_t bytes);
 
 /* The rows of output that the task needs: none for a pilot or a trace. */

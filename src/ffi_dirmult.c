@@ -1,9 +1,20 @@
+#include "ffi_dirmult.h"
 #include "dirmult_chain.h"
 #include "dirmult_direct.h"
 #include "ffi_entries.h"
 #include "scratch.h"
 
 #include <string.h>
+
+const polynomial *ffi_read_panels(SEXP table) {
+  const double *const values = list_doubles(table, "values");
+  const int64_t panels = Rf_xlength(list_get(table, "values")) / POLYNOMIAL_TERMS;
+  polynomial *const fit = SCRATCH(polynomial, panels);
+  for (int64_t panel = 0; panel < panels; panel++) {
+    polynomial_fit(&fit[panel], values + panel * POLYNOMIAL_TERMS);
+  }
+  return fit;
+}
 
 static concentration_prior read_prior(SEXP spec) {
   concentration_prior prior = {0};
@@ -15,18 +26,12 @@ static concentration_prior read_prior(SEXP spec) {
   }
   prior.panels = Rf_length(list_get(table, "breaks")) - 1;
   prior.breaks = list_doubles(table, "breaks");
-  prior.dip = list_number(table, "dip");
-  const double *const values = list_doubles(table, "values");
-  polynomial *const fit = SCRATCH(polynomial, prior.panels);
-  for (int64_t panel = 0; panel < prior.panels; panel++) {
-    polynomial_fit(&fit[panel], values + panel * POLYNOMIAL_TERMS);
-  }
-  prior.fit = fit;
+  prior.dip = list_get(spec, "dip") == R_NilValue ? 0 : list_number(spec, "dip");
+  prior.fit = ffi_read_panels(table);
   return prior;
 }
 
-static dirmult_model read_model(SEXP spec) {
-  SEXP data = list_get(spec, "data");
+sparse_counts ffi_read_counts(SEXP data) {
   const int32_t *const dim = list_integers(data, "dim");
   const sparse_counts counts = {dim[0],
                                 dim[1],
@@ -34,6 +39,11 @@ static dirmult_model read_model(SEXP spec) {
                                 list_integers(data, "row"),
                                 list_integers(data, "column"),
                                 list_doubles(data, "count")};
+  return counts;
+}
+
+static dirmult_model read_model(SEXP spec) {
+  const sparse_counts counts = ffi_read_counts(list_get(spec, "data"));
   return dirmult_model_of(&counts, list_doubles(spec, "delta"), read_prior(spec));
 }
 
@@ -94,6 +104,7 @@ SEXP ffi_dirmult_direct(SEXP spec, SEXP settings) {
   double *const evidence = ffi_add_vector(&run, "evidence", 2);
   evidence[0] = evidence[1] = NA_REAL;
   worker setup = runner_main_worker(&run.plan);
+  setup.work_limit = (int64_t)list_number(settings, "setup_limit");
   const dirmult_envelope envelope = dirmult_envelope_of(&model, &setup);
   for (int32_t thread = 0; thread < run.plan.threads; thread++) {
     run.workspaces[thread] = direct_sampler_of(&envelope, &output);
@@ -144,6 +155,17 @@ SEXP ffi_dirmult_log_g(SEXP spec, SEXP log_omega) {
   for (R_xlen_t i = 0; i < Rf_xlength(log_omega); i++) {
     R_CheckUserInterrupt();
     REAL(result)[i] = dirmult_log_g(&model, REAL(log_omega)[i]);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP ffi_dirmult_log_prior(SEXP spec, SEXP log_omega) {
+  const concentration_prior prior = read_prior(spec);
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, Rf_xlength(log_omega)));
+  for (R_xlen_t i = 0; i < Rf_xlength(log_omega); i++) {
+    const double x = REAL(log_omega)[i];
+    REAL(result)[i] = concentration_log_prior(&prior, x, exp(x));
   }
   UNPROTECT(1);
   return result;

@@ -9,6 +9,12 @@ SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_direct(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_log_g(SEXP spec, SEXP log_omega);
+SEXP ffi_dirmult_log_prior(SEXP spec, SEXP log_omega);
+SEXP ffi_dirmult_density(SEXP data, SEXP alpha);
+SEXP ffi_dirmult_pointwise(SEXP data, SEXP concentration, SEXP proportions);
+SEXP ffi_tree_build(SEXP spec, SEXP settings);
+SEXP ffi_tree_loglik(SEXP trees, SEXP log_omega);
+SEXP ffi_tree_draws(SEXP spec, SEXP settings);
 SEXP ffi_mixture(SEXP spec, SEXP settings);
 SEXP ffi_hmm(SEXP spec, SEXP settings);
 SEXP ffi_ising(SEXP spec, SEXP settings);
@@ -21,6 +27,7 @@ SEXP ffi_processors(void);
 SEXP ffi_physical_memory(void);
 SEXP ffi_log_rising(SEXP a, SEXP y);
 SEXP ffi_group_sums(SEXP x, SEXP group, SEXP size);
+SEXP ffi_column_summaries(SEXP values, SEXP probs);
 SEXP ffi_variates(SEXP spec);
 
 #endif

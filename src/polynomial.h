@@ -32,6 +32,23 @@ static ALWAYS_INLINE double polynomial_at(const polynomial *p, double s) {
   return (q0 + q1 * s4) + (q2 + q3 * s4) * (s4 * s4);
 }
 
+static ALWAYS_INLINE double polynomial_with_slope(const polynomial *p, double s,
+                                                  double *slope) {
+  const double s2 = s * s;
+  const double s4 = s2 * s2;
+  double q[4];
+  double dq[4];
+  UNROLL
+  for (int64_t i = 0; i < 4; i++) {
+    const double *const c = p->term + 4 * i;
+    q[i] = (c[0] + c[1] * s) + (c[2] + c[3] * s) * s2;
+    dq[i] = c[1] + c[2] * (2 * s) + c[3] * (3 * s2);
+  }
+  *slope = (dq[0] + dq[1] * s4) + (dq[2] + dq[3] * s4) * (s4 * s4) +
+           (4 * s * s2) * (q[1] + (2 * q[2] + 3 * q[3] * s4) * s4);
+  return (q[0] + q[1] * s4) + (q[2] + q[3] * s4) * (s4 * s4);
+}
+
 /* The first and second derivatives at s. */
 void polynomial_derivatives(const polynomial *p, double s, double *first,
                             double *second);

@@ -26,6 +26,11 @@ double log_gamma(double x) {
          log(skipped);
 }
 
+double stirling_error(double x) {
+  return x >= STIRLING_FROM ? stirling_remainder(x)
+                            : log_gamma(x) - ((x - 0.5) * log(x) - x + LOG_ROOT_TWO_PI);
+}
+
 /* log Gamma(x + d) - log Gamma(x) for large x, without the cancellation. */
 static inline double log_gamma_rise(double x, double d) {
   return (x - 0.5) * log1p(d / x) + d * (log(x + d) - 1) +

@@ -17,6 +17,9 @@
 /* For x > 0. Unlike lgamma(), it sets no global sign. */
 double log_gamma(double x);
 
+/* log Gamma(x) less Stirling's approximation to it. */
+double stirling_error(double x);
+
 /* The log of the product, for a >= 0 and a whole y >= 1. */
 double log_rising(double a, double y);
 

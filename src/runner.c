@@ -5,6 +5,8 @@
 
 #include "runner.h"
 
+#include "scratch.h"
+
 #include <math.h>
 #include <time.h>
 #ifdef _OPENMP
@@ -206,4 +208,19 @@ void runner_run(run_plan *plan, draw_function draw, void *const *workspaces,
   /* One thread stays outside OpenMP: that is safe after a fork, and lets an
    * error in a user's R function unwind through here. */
   run_thread(plan, draw, workspaces[0], steps, true);
+}
+
+void runner_prepare(run_plan *plan, draw_function job, void *shared, int64_t count) {
+  const int64_t draws = plan->count;
+  const int32_t threads = plan->threads;
+  void **const workspaces = SCRATCH(void *, threads);
+  for (int32_t thread = 0; thread < threads; thread++) {
+    workspaces[thread] = shared;
+  }
+  plan->count = count;
+  plan->threads = count > 1 ? threads : 1;
+  runner_run(plan, job, workspaces, SCRATCH(double, count));
+  plan->count = draws;
+  plan->threads = threads;
+  plan->claimed = 0;
 }

@@ -47,4 +47,8 @@ void runner_report(run_plan *plan, const worker *self);
 void runner_run(run_plan *plan, draw_function draw, void *const *workspaces,
                 double *steps);
 
+/* Set-up on the plan's threads: `count` jobs, which share one workspace. Each
+ * counts as a finished draw in the progress reported. */
+void runner_prepare(run_plan *plan, draw_function job, void *shared, int64_t count);
+
 #endif

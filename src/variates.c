@@ -99,7 +99,7 @@ double draw_gamma_law(stream *source, const gamma_law *law) {
   return shrinkage * draw_cubed_normal(source, law);
 }
 
-static double draw_log_gamma(stream *source, double shape) {
+double draw_log_gamma(stream *source, double shape) {
   const gamma_law law = gamma_with_shape(shape);
   const double log_shrinkage = shape < 1 ? -draw_exponential(source) / shape : 0;
   return log_shrinkage + log(draw_cubed_normal(source, &law));

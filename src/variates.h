@@ -59,6 +59,9 @@ static inline double draw_gamma(stream *source, double shape) {
   return draw_gamma_law(source, &law);
 }
 
+/* The log of a gamma variate, which never underflows. The shape is positive. */
+double draw_log_gamma(stream *source, double shape);
+
 /* Beta(a, b), with its limits 0 at a = 0 and 1 at b = 0. */
 double draw_beta(stream *source, double a, double b);
 

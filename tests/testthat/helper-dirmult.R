@@ -42,10 +42,12 @@ log_rising_by_terms <- function(a, y) {
 # `grid` holds equally spaced values of log omega.
 dirmult_oracle <- function(y, prior = dirmult_prior(), grid = seq(-25, 12, by = 0.005)) {
   y <- unname(as.matrix(y))
-  delta <- rep_len(prior$delta, ncol(y))
+  delta <- rep_len(if (is.null(prior$delta)) 1 / ncol(y) else prior$delta, ncol(y))
   shape <- if (is.null(prior$shape)) sum(delta) else prior$shape
   omega <- exp(grid)
-  log_prior <- if (is.null(prior$log_density)) {
+  log_prior <- if (isTRUE(prior$is_weak)) {
+    log(0.5 / (1 + omega)^1.5)
+  } else if (is.null(prior$log_density)) {
     dgamma(omega, shape, prior$rate, log = TRUE)
   } else {
     prior$log_density(omega)
@@ -74,8 +76,11 @@ dirmult_oracle <- function(y, prior = dirmult_prior(), grid = seq(-25, 12, by = 
     list(mean = first, sd = sqrt(sum(exp(masses[[3]] - log_sum) * scale^2) - first^2))
   }
   mass <- exp(masses[[1]] - log_sum)
+  coefficients <- sum(lfactorial(rowSums(y))) - sum(lfactorial(y))
   list(
-    log_evidence = log_sum + sum(lfactorial(rowSums(y))) - sum(lfactorial(y)),
+    log_evidence = log_sum + coefficients,
+    log_likelihood = masses[[1]] - log_prior - grid - log(grid[2] - grid[1]) + coefficients,
+    proportion_given = exp(masses[[2]] - masses[[1]]), damped_proportion = moments(1 / (1 + omega)),
     concentration = truth_on_grid(omega, mass), log_concentration = truth_on_grid(grid, mass),
     alpha = moments(omega), proportion = moments(1)
   )
@@ -88,6 +93,19 @@ p_of_dirmult <- function(fit, truth) {
     p_of_mean(fit$alpha[, 1], truth$alpha$mean),
     p_of_draws(fit$proportions[, 1], truth$proportion)
   )
+}
+
+# Needs no moment of the concentration. The last test is of its dependence on the proportions.
+p_of_any_prior <- function(fit, truth, column = 1) {
+  c(
+    p_of_draws(log(fit$concentration), truth$log_concentration),
+    p_of_draws(fit$proportions[, column], truth$proportion),
+    p_of_draws(fit$overdispersion * fit$proportions[, column], truth$damped_proportion)
+  )
+}
+
+by_tree <- function(n, y, prior, seed = 1) {
+  draw_by_tree(n, dirmult_model(y, prior), begin_run(seeded(seed)))
 }
 
 p_of_evidence <- function(fit, log_evidence) {
@@ -122,3 +140,10 @@ expect_abandoning_shows <- function(n, block_size, ...) {
   fit[fit$fields] <- lapply(fit[fit$fields], take_draws, which(fit$steps == block_size))
   expect_biased(p_of_dirmult(fit, truth))
 }
+
+twins_file <- function(name) {
+  testthat::skip_if_not_installed("DirichletMultinomial")
+  system.file("extdata", name, package = "DirichletMultinomial")
+}
+
+twins_table <- function() t(as.matrix(utils::read.csv(twins_file("Twins.csv"), row.names = 1)))

@@ -7,6 +7,7 @@ every_sampler <- list(
     rdirmult_perfect(n, paper_1, protocol = "doubling", control = control)
   },
   direct = function(n, control) rdirmult_direct(n, paper_2, control = control),
+  tree = function(n, control) rdirmult_direct(n, cbind(paper_2, 0), lomax_prior, control),
   mixture = function(n, control) rmixweights_perfect(n, small_likelihood, control = control),
   hmm = function(n, control) rhmm_perfect(n, small_likelihood, states = TRUE, control = control),
   site = function(n, control) rhmm_perfect(n, small_likelihood, update = "site", control = control),

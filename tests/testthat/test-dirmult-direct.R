@@ -22,6 +22,7 @@ for (name in names(direct_tables)) {
     expect_exact(p_of_dirmult(fit, truth))
     expect_exact(p_of_evidence(fit, truth$log_evidence))
     expect_lte(fit$log_evidence_se, 0.01)
+    expect_equal(fit$method, "rejection sampling")
   })
 }
 
@@ -70,7 +71,9 @@ test_that("large counts that pull two ways cost no more than others", {
   work_of <- function(y, prior) {
     model <- dirmult_model(y, prior)
     sampler <- dirmult_sampler(model, call_dirmult_direct, dirmult_spec(model), advice = "")
-    task <- list(count = 100, work_limit = 1e7, evidence_streams = stream_numbers$evidence)
+    task <- list(
+      count = 100, work_limit = 1e7, setup_limit = 1e7, evidence_streams = stream_numbers$evidence
+    )
     run_to_end(sampler, seeded(), task)$work
   }
   expect_lt(work_of(cbind(c(2434, 10000, 9978), c(7566, 0, 22)), dirmult_prior(shape = 10)), 1e7)
@@ -154,11 +157,6 @@ test_that("every envelope lies above its density, and the pieces cover the axis"
       expect_lt(abs(piece$column_mass - exact), 1e-12 + 4e-15 * sum(lfactorial(y[, 1]), abs(exact)))
     }
   }
-})
-
-test_that("priors that it cannot take are explained", {
-  expect_input_error(rdirmult_direct(1, paper_1, lomax_prior), "reweight")
-  expect_limit_error(rdirmult_direct(1, paper_1, dirmult_prior(shape = 1e10)), "limit")
 })
 
 test_that("a table of 19,216 categories needs little memory beyond its output", {

@@ -110,13 +110,13 @@ test_that("the result has its fields and the categories' names", {
 
 test_that("settings that cannot work are explained", {
   expect_input_error(
-    rdirmult_perfect(1, paper_1, dirmult_prior(shape = 4.1)), "not monotone.*direct"
+    rdirmult_perfect(1, paper_1, dirmult_prior(shape = 4.1), 10), "not monotone.*direct"
   )
   expect_input_error(rdirmult_perfect(1, paper_1, update = "joint", protocol = "doubling"), "fixed")
   expect_input_error(rdirmult_perfect(1, paper_1, lomax_prior, update = "joint"), "gamma prior")
   expect_input_error(rdirmult_perfect(1, paper_1, block_size = 0), "block_size")
   expect_input_error(rdirmult_perfect(-1, paper_1), "`n`")
-  expect_limit_error(rdirmult_perfect(1, c(3e9, 1)), "rdirmult_direct")
+  expect_limit_error(rdirmult_perfect(1, c(3e9, 1), update = "joint"), "rdirmult_direct")
   expect_limit_error(rdirmult_perfect(2e9, matrix(1, 2, 1e4)), "GB")
 })
 
@@ -125,7 +125,9 @@ test_that("coalescence that is out of reach is an error that names the direct sa
   expect_limit_error(rdirmult_perfect(1, y, dirmult_prior(rate = 1e-4), max_steps = 500), "direct")
   expect_limit_error(rdirmult_perfect(50, paper_2, block_size = 2, max_steps = 100), "block_size")
   skip_on_cran()
-  expect_limit_error(rdirmult_perfect(1, 100 * y, dirmult_prior(rate = 1e-4)), "direct")
+  expect_limit_error(
+    rdirmult_perfect(1, 100 * y, dirmult_prior(rate = 1e-4), update = "joint"), "direct"
+  )
 })
 
 test_that("a long run is announced before it starts", {

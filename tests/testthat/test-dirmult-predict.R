@@ -31,7 +31,9 @@ test_that("every panel is drawn, whatever the labels", {
   colnames(tree_counts) <- c("%s {stop()}", "", strrep("long ", 50))
   for (n in c(1, 200)) {
     fit <- rdirmult_direct(n, tree_counts, control = seeded())
-    expect_true(draws_a_plot(plot(fit, c("concentration", "proportions", "predictive"))))
+    expect_true(
+      draws_a_plot(plot(fit, c("concentration", "overdispersion", "proportions", "predictive")))
+    )
   }
   expect_output(print(fit), "%s {stop()}", fixed = TRUE)
   expect_true(draws_a_plot(plot(reweight(tree_fit, lomax_prior), main = "Weighted")))
@@ -39,14 +41,20 @@ test_that("every panel is drawn, whatever the labels", {
   expect_input_error(plot(tree_fit, "trace"), "which")
 })
 
-test_that("summary() reports a conflict between prior and data, and only then", {
-  note <- function(y, ...) attr(summary(rdirmult_direct(2000, y, ..., control = seeded())), "notes")
-  alike <- matrix(c(30, 50, 21), 12, 3, byrow = TRUE)
-  expect_match(note(alike), "pulls the concentration down.*dirmult_prior\\(shape = 1")
-  expect_length(note(occupationalStatus, dirmult_prior(shape = 1, rate = 0.001)), 0)
-  # So much data that the prior does little harm, far as it is from them.
-  unlike <- withr::with_seed(1, rdirmultinom(70, 150, rep(1 / 3, 35)))
-  expect_match(note(unlike), "pulls the concentration up by some (0\\.[6-9]|1 |1\\.[01])")
-  expect_length(note(diag(3)), 0)
-  expect_length(note(paper_1), 0)
+test_that("predictive tables are as variable as the model says", {
+  fit <- rdirmult_direct(1, c(3e4, 7e4), dirmult_prior(concentration = 4), seeded())
+  fit$model$data <- as_counts(rbind(c(20, 0)))
+  counts <- vapply(simulate(fit, 4000, seed = 1), `[`, 0, 1)
+  alpha <- fit$alpha[1, ]
+  chances <- choose(20, 0:20) * beta(alpha[1] + 0:20, alpha[2] + 20:0) / beta(alpha[1], alpha[2])
+  expect_exact(p_of_shares(counts + 1, chances))
+})
+
+test_that("simulate() records its seed as the generic says", {
+  expect_identical(
+    attr(simulate(tree_fit, seed = 3), "seed"), structure(3, kind = as.list(RNGkind()))
+  )
+  set.seed(2)
+  state <- .Random.seed
+  expect_identical(attr(simulate(tree_fit), "seed"), state)
 })

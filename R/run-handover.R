@@ -1,0 +1,60 @@
+# A caller who has named no algorithm gets the chain where it is practical, and otherwise another
+# exact sampler. The choice rests on nominal work in pilot streams, so it depends on the model and
+# the seed alone.
+
+# `chain` is a sampler, or the error that says why there can be none. `other` is `NULL` for no
+# hand-over; or it has a `name`, and a function `draw` of the run.
+draw_or_hand_over <- function(n, chain, control, task, build, other) {
+  run <- begin_run(control)
+  is_refused <- inherits(chain, "error")
+  if (is.null(other)) {
+    return(if (is_refused) stop(chain) else draw_exactly(n, chain, run, task, build))
+  }
+  if (!is_refused) {
+    check_output_size(n, chain, run)
+    pilot <- capped_pilot(chain, run, task)
+    if (!is.null(pilot)) {
+      return(draw_exactly(n, chain, run, task, build, pilot))
+    }
+  }
+  inform(
+    "The bounding chains ", if (is_refused) "cannot take this model" else "would be slow here",
+    ", so the draws come from ", other$name, ", which is exact too."
+  )
+  other$draw(run)
+}
+
+sampler_or_refusal <- function(sampler) tryCatch(sampler, perfectsampling_error = identity)
+
+# The chain's pilot, or `NULL` if it finds a draw too slow.
+capped_pilot <- function(sampler, run, task) {
+  task$pilot_cap <- work_limits$hand_over
+  pilot <- tryCatch(
+    if (is.null(task$block_size)) {
+      automatic_pilot(sampler, run, task)
+    } else {
+      trial_draws(sampler, run, task)
+    },
+    perfectsampling_limit_error = function(error) NULL
+  )
+  if (!is.null(pilot) && (pilot$status != "complete" || pilot$draw_work <= task$pilot_cap)) pilot
+}
+
+# A pilot for a chain that has no block size to choose.
+trial_draws <- function(sampler, run, task) {
+  trials <- 3
+  task[c("streams", "first", "count", "work_limit")] <-
+    list(stream_numbers$pilot, 1, trials, task$pilot_cap)
+  started <- clock()
+  raw <- run_pilot_task(sampler, run, task)
+  list(
+    status = raw$status, caught = raw$caught, block_size = task$block_size,
+    work = raw$work / trials, draw_work = raw$work / trials,
+    seconds_per_draw = (clock() - started) / trials
+  )
+}
+
+# `NA` is what a run that was handed over reports, and so it chooses nothing.
+is_unset <- function(block_size) {
+  is.null(block_size) || (is.atomic(block_size) && length(block_size) == 1 && is.na(block_size))
+}

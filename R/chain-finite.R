@@ -49,7 +49,7 @@ kernel_rows <- function(from, to, chance, size) {
   chance <- chance[sorted] / group_sums(chance[sorted], from, size)[from]
   list(
     first = c(0L, cumsum(tabulate(from, size))), to = to[sorted] - 1L, chance = chance,
-    cumulative = unlist(lapply(split(chance, from), cumsum), use.names = FALSE)
+    cumulative = .Call(ffi_running_sums, chance, as.integer(from))
   )
 }
 
@@ -157,10 +157,10 @@ time_reversal <- function(chain, fill) {
       format_count(chain$size), ". Use `method = \"cftp\"`."
     )
   }
-  if (length(fill$start) > 1) {
+  start <- if (!is.null(fill$start)) check_positions(fill$start, "start", chain$labels, chain$size)
+  if (length(start) > 1 || (is.numeric(fill$start) && any(fill$start < 0))) {
     abort_input("`start` must be one state, not ", describe(fill$start), ".")
   }
-  start <- if (!is.null(fill$start)) check_positions(fill$start, "start", chain$labels, chain$size)
   solver <- list(call = call_finite_stationary, spec = chain, advice = "Use `method = \"cftp\"`.")
   control <- perfect_control(seed = 0, progress = FALSE, time_limit = fill$time_limit)
   log_mass <- run_to_end(solver, control, list(count = 0))$log_mass

@@ -167,7 +167,7 @@ user_sampler <- function(chain, tour, fill) {
   new_sampler(call_user_chain, list(chain = chain, tour = tour, fill = fill), "tours", 64 * tour,
     advice = "Its bounds may never meet; try `check_chain()`, or a larger `block_size`.",
     can_part = TRUE, pilot_runs = c(20, 50),
-    functions = unlist(lapply(parts, `[[`, "functions"), use.names = FALSE)
+    user_objects = list(chain, fill$start)
   )
 }
 

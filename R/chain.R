@@ -141,6 +141,7 @@ as.matrix.chain_draws <- function(x, ...) {
   if (!is.list(states) || length(sizes) != 1 || !all(vapply(states, is.atomic, NA))) {
     return(matrix(states, dimnames = list(NULL, "state")))
   }
+  states <- lapply(states, plain_numbers)
   labels <- if (is.null(names(states[[1]])) && sizes == 1) "state" else names(states[[1]])
   matrix(unlist(states), length(states), sizes, byrow = TRUE, dimnames = list(NULL, labels))
 }

@@ -4,15 +4,29 @@
 #' @noRd
 is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
 
-# The one way in for numbers: doubles, with the names and dimensions that they came with.
+# Every numeric argument comes through here. An integer64 vector, as fread() makes unasked, holds
+# its values in the bits of doubles; anything else is left as it is.
+plain_numbers <- function(x) {
+  if (!inherits(x, "integer64")) {
+    return(x)
+  }
+  check_installed("bit64", "to read integer64 numbers")
+  # Beyond 2^53 the nearest double will do, and counts that large are refused.
+  with_shape_of(suppressWarnings(as.double(x)), x)
+}
+
+with_shape_of <- function(values, x) {
+  attributes(values) <- attributes(x)[intersect(c("names", "dim", "dimnames"),
+    names(attributes(x)))]
+  values
+}
+
+# Doubles, with the names and dimensions that they came with.
 as_numbers <- function(x, name) {
   if (!is.numeric(x)) {
     abort_input("`", name, "` must be numeric, not ", describe(x), ".")
   }
-  shape <- attributes(x)[intersect(c("names", "dim", "dimnames"), names(attributes(x)))]
-  values <- as.double(plain_numbers(x))
-  attributes(values) <- shape
-  values
+  with_shape_of(as.double(plain_numbers(x)), x)
 }
 
 #' @param x The argument.
@@ -20,6 +34,7 @@ as_numbers <- function(x, name) {
 #' @param min,max Numbers: the range allowed. A value above `max` is past a limit.
 #' @noRd
 check_whole <- function(x, name, min = 1, max = .Machine$integer.max) {
+  x <- plain_numbers(x)
   if (!is_number(x) || x < min || x != round(x) || (is.infinite(x) && is.finite(max))) {
     abort_input(
       "`", name, "` must be one whole number, at least ", format_count(min), ", not ",
@@ -42,7 +57,7 @@ check_positive <- function(x, name, range, single = TRUE) {
   if (!is.numeric(x) || length(x) == 0 || (single && length(x) > 1)) {
     abort_input(wanted, ", not ", describe(x), ".")
   }
-  x <- stats::setNames(as.double(x), names(x))
+  x <- stats::setNames(as.double(plain_numbers(x)), names(x))
   wrong <- !is.finite(x) | x <= 0
   if (any(wrong)) {
     abort_input(wanted, " and finite, but it holds ", x[wrong][1], ".")
@@ -70,6 +85,7 @@ check_flag <- function(x, name) {
 #' @param level The argument, which should be a probability.
 #' @noRd
 check_level <- function(level) {
+  level <- plain_numbers(level)
   if (!is_number(level) || level <= 0 || level >= 1) {
     abort_input("`level` must be one number between 0 and 1, not ", describe(level), ".")
   }
@@ -141,7 +157,7 @@ check_installed <- function(package, purpose) {
 #' @param remedy String.
 #' @noRd
 check_memory <- function(bytes, remedy = "Ask for fewer draws.") {
-  limit <- getOption("perfectsampling.max_bytes", 0.8 * .Call(ffi_physical_memory))
+  limit <- plain_numbers(getOption("perfectsampling.max_bytes", 0.8 * .Call(ffi_physical_memory)))
   if (!is_number(limit)) {
     limit <- 64e9
   }
@@ -202,58 +218,4 @@ match_by_name <- function(x, name, labels, noun) {
     )
   }
   unname(x[at])
-}
-
-#' A base matrix of doubles, from a matrix, table, data frame or Matrix
-#' @param x The argument.
-#' @param name String: its name.
-#' @param keep_sparse Flag: leave a Matrix as it is?
-#' @noRd
-as_numeric_matrix <- function(x, name, keep_sparse = FALSE) {
-  is_matrix_object <- isS4(x) && methods::is(x, "Matrix")
-  if (is_matrix_object && keep_sparse) {
-    return(x)
-  }
-  if (is.data.frame(x) || is_matrix_object) {
-    x <- as.matrix(x)
-  }
-  if (!is.matrix(x) || !(is.numeric(x) || is.logical(x))) {
-    abort_input("`", name, "` must be a numeric matrix, not ", describe(x), ".")
-  }
-  array(as.double(plain_numbers(x)), dim(x), dimnames(x))
-}
-
-#' The non-zero cells of a square matrix, which must all be finite, and its `size` and `labels`
-#' @param x The argument.
-#' @param name String: its name.
-#' @noRd
-square_cells <- function(x, name) {
-  x <- as_numeric_matrix(x, name, keep_sparse = TRUE)
-  if (nrow(x) != ncol(x) || nrow(x) == 0) {
-    abort_input(
-      "`", name, "` must be square and not empty, but it is ", nrow(x), " by ", ncol(x), "."
-    )
-  }
-  if (nrow(x) > 1e7) {
-    abort_limit("`", name, "` has ", format_count(nrow(x)), " rows, and the limit is 10 million.")
-  }
-  if (setequal(rownames(x), colnames(x)) && any(rownames(x) != colnames(x), na.rm = TRUE)) {
-    abort_input(
-      "`", name, "` has the same names on its rows and columns, but in different orders. Put them ",
-      "in one order, as by `", name, "[, rownames(", name, ")]`."
-    )
-  }
-  cells <- nonzero_cells(x)
-  at <- which(!is.finite(cells$count))[1]
-  if (!is.na(at)) {
-    abort_input(
-      "`", name, "` has ", cells$count[at], " in ",
-      describe_cell(cells$row[at], cells$column[at], dimnames(x)), ". Every entry must be finite."
-    )
-  }
-  kept <- cells$count != 0
-  list(
-    row = cells$row[kept], column = cells$column[kept], value = cells$count[kept], size = nrow(x),
-    labels = if (is.null(colnames(x))) rownames(x) else colnames(x)
-  )
 }

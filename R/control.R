@@ -11,17 +11,21 @@
 #' @param progress Flag: show a progress bar on runs of more than two seconds? It gives the time
 #'   remaining if cli is installed, and is never shown while knitting.
 #' @param distribute Flag: hand chunks of draws to the active [future::plan()]? The workers need
-#'   this package installed. Each uses one thread unless `threads` is given.
+#'   this package installed. Each uses one thread unless `threads` is given. A chain written in R
+#'   takes along the variables that its code names, and some draws are made again here, as a check.
+#'   Ctrl-C stops the workers that share this machine's files, and with future 1.40 or later the
+#'   others too.
 #' @param seed Whole number, or `NULL` to take one from R's generator so that [set.seed()] works.
 #'   The result keeps it as `$seed`.
 #' @param first Whole number: the number of the first draw.
 #'
 #' @section Random numbers:
 #' Draw number `i` is a function of the seed, `i` and the sampler's settings alone, so a run can be
-#' split over threads, processes or days without changing it. (Two platforms whose `exp()` or
-#' `log()` round differently can disagree.) R's own generator cannot give this: it has one global
-#' state, cannot replay a block of updates, and by default has 32-bit uniforms. Each update of each
-#' draw has its own xoshiro256++ stream, with 53-bit uniforms, and R's generator supplies the seed.
+#' split over threads, processes or days without changing it. (Two platforms can disagree if their
+#' `exp()` or `log()` round differently, or if one's compiler uses fused multiply-add, as on ARM.)
+#' R's own generator cannot give this: it has one global state, cannot replay a block of updates,
+#' and by default has 32-bit uniforms. Each update of each draw has its own xoshiro256++ stream,
+#' with 53-bit uniforms, and R's generator supplies the seed.
 #'
 #' @section Stopping early and impatience bias:
 #' In coupling from the past, how long a draw takes depends on what it turns out to be. If you
@@ -45,6 +49,7 @@
 #' @export
 perfect_control <- function(threads = NULL, time_limit = Inf, progress = interactive(),
                             distribute = FALSE, seed = NULL, first = 1) {
+  time_limit <- plain_numbers(time_limit)
   if (!is_number(time_limit) || time_limit < 0) {
     abort_input("`time_limit` must be a number of seconds, not ", describe(time_limit), ".")
   }

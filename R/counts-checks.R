@@ -1,41 +1,100 @@
-# Is this really a table of counts?
+# Is this really a table of counts? A `sheet` is as in counts.R, and `name` is the argument's.
 
-#' @param dim Integer vector: rows and columns.
-#' @noRd
-check_table_size <- function(dim) {
+is_named_like <- function(labels, pattern) {
+  grepl(pattern, labels, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
+}
+
+# Line number `at` on the `side` of the samples (1) or the categories (2), as the user gave it.
+describe_line <- function(sheet, side, at) {
+  label <- dimnames(sheet$values)[[side]][at]
+  paste0(
+    if ((side == 1) != sheet$is_turned) "row " else "column ",
+    format(sheet$places[[side]][at], scientific = FALSE),
+    if (!is.null(label)) paste0(" (", quoted(label), ")")
+  )
+}
+
+margin_sums <- function(values, side) {
+  sums <- if (isS4(values)) list(Matrix::rowSums, Matrix::colSums) else list(rowSums, colSums)
+  unname(sums[[side]](values, na.rm = TRUE))
+}
+
+line_of <- function(values, side, at) unname(if (side == 1) values[at, ] else values[, at])
+
+# Is that line the sum of the others? Crossing lines at `ignored` are not looked at.
+holds_sums <- function(values, side, at, ignored = integer()) {
+  own <- line_of(values, side, at)
+  gap <- abs(2 * own - margin_sums(values, 3 - side)) - 1e-6 - 1e-13 * abs(own)
+  isTRUE(all(gap[setdiff(seq_along(gap), ignored)] <= 0))
+}
+
+drop_totals <- function(sheet, name) {
+  labelled <- lapply(1:2, function(side) {
+    which(
+      is_named_like(
+        dimnames(sheet$values)[[side]],
+        "^\\W*(grand|row|col(umn)?)?\\W?(totals?|sums?)(\\W?(reads|counts?))?\\W*$"
+      )
+    )
+  })
+  dropped <- lapply(1:2, function(side) {
+    Filter(function(at) holds_sums(sheet$values, side, at, labelled[[3 - side]]), labelled[[side]])
+  })
+  for (side in 1:2) {
+    for (at in setdiff(labelled[[side]], dropped[[side]])) {
+      warn(
+        "In `", name, "`, ", describe_line(sheet, side, at), " is labelled as a total, but is not ",
+        "the sum of the others, and so is used as counts. If it is a total, remove it."
+      )
+    }
+    for (at in dropped[[side]]) {
+      sheet$changes <- c(
+        sheet$changes, paste("dropped the totals in", describe_line(sheet, side, at))
+      )
+    }
+  }
+  if (length(unlist(dropped)) > 0) {
+    kept <- lapply(1:2, function(side) setdiff(seq_len(dim(sheet$values)[side]), dropped[[side]]))
+    sheet$values <- sheet$values[kept[[1]], kept[[2]], drop = FALSE]
+    sheet$places <- Map(`[`, sheet$places, kept)
+  }
+  sheet
+}
+
+check_table_size <- function(dim, name) {
   if (dim[2] < 2) {
     abort_input(
-      "`y` has ", count_of(dim[2], "column"), " of counts, and needs one for each of at least two ",
-      "categories. If it came from a file, check the separator (`sep`) and any lines above the ",
-      "header (`skip`). Give a single sample as a vector."
+      "`", name, "` has ", count_of(dim[2], "column"), " of counts, and needs one for each of at ",
+      "least two categories. If it came from a file, give the path to `count_table()`, which ",
+      "finds the separator (`sep`), the encoding and the header. Give a single sample as a vector."
     )
   }
   if (dim[1] > count_limits$rows || dim[2] > count_limits$columns) {
     abort_limit(
-      "`y` is ", format_count(dim[1]), " by ", format_count(dim[2]), ", and the limit is ",
+      "`", name, "` is ", format_count(dim[1]), " by ", format_count(dim[2]), ", and the limit is ",
       format_count(count_limits$rows), " rows and ", format_count(count_limits$columns),
       " columns. Pool rare categories, or split the samples."
     )
   }
 }
 
-#' @param x Numeric vector.
-#' @noRd
 is_nearly_whole <- function(x) abs(x - round(x)) <= 1e-6 + 8 * .Machine$double.eps * abs(x)
 
-#' Returns the cells, rounded, without those that round to zero
-#' @param cells List from `nonzero_cells()`.
-#' @param labels List of row and column names, or `NULL`.
-#' @param name String: the argument's name.
-#' @noRd
-check_count_cells <- function(cells, labels, name = "y") {
+# The sheet's values, rid of rounding error.
+whole_counts <- function(sheet, name) {
+  values <- sheet$values
+  if (.Call(ffi_are_counts, if (isS4(values)) values@x else values, count_limits$cell)) {
+    return(values)
+  }
+  cells <- nonzero_cells(values)
   count <- cells$count
   refuse <- function(is_wrong, remedy, abort_with = abort_input) {
     if (any(is_wrong)) {
       at <- which.max(is_wrong)
+      place <- c(describe_line(sheet, 1, cells$row[at]), describe_line(sheet, 2, cells$column[at]))
       abort_with(
         "`", name, "` has ", describe(count[at]), " in ",
-        describe_cell(cells$row[at], cells$column[at], labels),
+        toString(if (sheet$is_turned) rev(place) else place),
         if (sum(is_wrong) > 1) paste(", the first of", count_of(sum(is_wrong), "such cell")),
         ". ", remedy
       )
@@ -43,88 +102,81 @@ check_count_cells <- function(cells, labels, name = "y") {
   }
   refuse(is.na(count), "Use 0 if nothing was counted, or remove that row or column.")
   refuse(count < -1e-6 | is.infinite(count), "Counts must be finite and not negative.")
-  refuse(!is_nearly_whole(count), paste(
-    "These are not counts. The model needs the whole numbers that were observed, not relative",
-    "abundances, percentages or counts with a constant added."
-  ))
+  refuse(!is_nearly_whole(count), advice_on_fractions(values, count))
   refuse(count > count_limits$cell, "The limit is 1e12 in a cell.", abort_limit)
-  cells$count <- round(count)
-  if (any(cells$count == 0)) {
-    cells <- lapply(cells, `[`, cells$count > 0)
-  }
-  cells
+  abs(round(values))
 }
 
-#' @param total Number: the sum of the counts.
-#' @noRd
-check_table_total <- function(total) {
+advice_on_fractions <- function(values, count) {
+  is_scaled <- function(side) {
+    sums <- margin_sums(values, side)
+    sums <- sums[sums > 0]
+    add_up_to <- function(whole) all(sums > 0.9 * whole & sums < 1.02 * whole)
+    any(vapply(c(1, 100, 1e6), add_up_to, NA)) ||
+      (length(sums) > 2 && max(sums) < 1.0001 * min(sums))
+  }
+  if (max(count) <= 1 || is_scaled(1) || is_scaled(2)) {
+    paste(
+      "These are not counts, but relative abundances or scaled values. The model needs to know how",
+      "many observations there were, which no arithmetic on shares can restore. Export the raw",
+      "counts."
+    )
+  } else if (length(count) == prod(dim(values)) && all(is_nearly_whole(count - count[1]))) {
+    "These are not counts: a constant seems to have been added. Subtract it; zeros are fine."
+  } else {
+    paste(
+      "If these are estimated counts, as from salmon, kallisto or Bracken, round them with",
+      "`round()`. If they were normalised, use the raw counts."
+    )
+  }
+}
+
+check_table_total <- function(total, name) {
   if (total == 0) {
-    abort_input("`y` holds no counts. At least one cell must be positive.")
+    abort_input("`", name, "` holds no counts. At least one cell must be positive.")
   }
   if (total > count_limits$total) {
-    abort_limit("`y` holds ", format_count(total), " counts, and the limit is 1e15.")
+    abort_limit("`", name, "` holds ", format_count(total), " counts, and the limit is 1e15.")
   }
 }
 
-#' @param counts List from `as_counts()`.
-#' @param labels List of row and column names, or `NULL`.
-#' @noRd
-warn_of_margins <- function(counts, labels) {
-  margins <- c("row", "column")
+warn_of_margins <- function(sheet, name) {
   for (side in 1:2) {
-    at <- find_margin(counts, margins[side], margins[-side], labels[[side]])
-    if (!is.na(at)) {
+    totals <- margin_sums(sheet$values, side)
+    at <- max(0, which(2 * totals == sum(totals)))
+    if (at == 0 || sum(totals > 0) < 3 || !holds_sums(sheet$values, side, at)) next
+    # A few small counts add up by chance.
+    own <- line_of(sheet$values, side, at)
+    is_unlikely <- totals[at] >= 10 && sum(own > 0) >= if (prod(own[own > 0]) > 1e4) 2 else 3
+    if (is_unlikely || any(is_named_like(dimnames(sheet$values)[[side]][at], "total|sum"))) {
       warn(
-        "In `y`, ", describe_place(margins[side], at, labels[[side]]), " is the sum of the other ",
-        margins[side], "s. If it is a total, remove it."
+        "In `", name, "`, ", describe_line(sheet, side, at), " is the sum of the others. ",
+        "If it is a total, remove it."
       )
     }
   }
 }
 
-#' The row or column that is the sum of the others, or `NA`
-#' @param counts List from `as_counts()`.
-#' @param along,across Strings: "row" and "column", in either order.
-#' @param labels Character vector, or `NULL`.
-#' @noRd
-find_margin <- function(counts, along, across, labels) {
-  totals <- margin_totals(counts, along)
-  at <- max(0, which(2 * totals == sum(totals)))
-  if (at == 0) {
-    return(NA)
-  }
-  # Two equal rows, or a few small counts, add up by chance.
-  is_named <- is_named_like(labels[at], "total|sum")
-  is_unlikely <- sum(totals > 0) > 2 && totals[at] >= 10 && length(unique(counts[[across]])) > 1
-  own <- counts[[along]] == at
-  crossing <- margin_totals(counts, across)[counts[[across]][own]]
-  if ((is_named || is_unlikely) && all(2 * counts$count[own] == crossing)) at else NA
-}
-
-#' @param counts List from `as_counts()`.
-#' @param labels List of row and column names, or `NULL`.
-#' @noRd
-warn_of_index <- function(counts, labels) {
-  rows <- counts$dim[1]
-  own <- counts$column == 1
-  if (rows < 2 || sum(own) < rows - 1) {
-    return(invisible())
-  }
-  first <- replace(numeric(rows), counts$row[own], counts$count[own])
-  index_names <- "^(x|[.]{3}1|index|row|year|(sample|site|plot|subject)?[._ ]?(id|no)?)$"
-  is_named <- is_named_like(labels[[2]][1], index_names)
-  if ((is_named && !anyDuplicated(first)) || (rows >= 4 && all(diff(first) == 1))) {
+warn_of_index <- function(sheet, name) {
+  side <- if (sheet$is_turned) 1 else 2
+  first <- line_of(sheet$values, side, 1)
+  header <- dimnames(sheet$values)[[side]][1]
+  is_named <- any(is_named_like(header, "^(x|[.]{3}1|year|no)$") | is_named_like(header, id_header))
+  is_distinct <- length(first) > 1 && sum(first == 0) < 2 && is_named && !anyDuplicated(first)
+  if (is_distinct || (length(first) >= 4 && all(diff(first) == 1))) {
     warn(
-      "In `y`, ", describe_place("column", 1, labels[[2]]), " looks like an index of the rows, ",
-      "but is being used as counts. If it is an index, remove it, or read the file with ",
-      "`row.names = 1`."
+      "In `", name, "`, ", describe_line(sheet, side, 1), " looks like an index of the rows, but ",
+      "is being used as counts. If it is an index, remove it, or read with `row.names = 1`."
     )
   }
 }
 
-#' @param label String, or `NULL`.
-#' @param pattern String: a regular expression.
-#' @noRd
-is_named_like <- function(label, pattern) {
-  !is.null(label) && grepl(pattern, label, ignore.case = TRUE, perl = TRUE, useBytes = TRUE)
+warn_of_features_in_rows <- function(sheet, name) {
+  if (are_feature_names(rownames(sheet$values))) {
+    warn(
+      "The rows of `", name, "` are being used as samples, but have names like those of taxa or ",
+      "genes. Say which they are with `count_table(", name, ", samples = \"columns\")`, or ",
+      "\"rows\"."
+    )
+  }
 }

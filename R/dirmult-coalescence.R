@@ -96,7 +96,7 @@ check_latent_counts <- function(start, data) {
   if (!is.numeric(start)) {
     abort_input("`start` must be a numeric vector, not ", describe(start), ".")
   }
-  start <- as.double(match_by_name(start, "start", data$categories, "categories"))
+  start <- as.double(match_by_name(plain_numbers(start), "start", data$categories, "categories"))
   least <- tabulate(data$column, data$dim[2])
   most <- margin_totals(data, "column")
   j <- which(is.na(start) | start != round(start) | start < least | start > most)[1]

@@ -19,8 +19,8 @@
 #' @export
 ddirmultinom <- function(x, alpha, log = FALSE) {
   check_flag(log, "log")
-  x <- as_count_matrix(x)
-  cells <- check_count_cells(nonzero_cells(x), dimnames(x), "x")
+  x <- whole_counts(read_sheet(x, "rows", "x"), "x")
+  cells <- nonzero_cells(x)
   cells$dim <- dim(x)
   alpha <- as_numbers(alpha, "alpha")
   if (!is.matrix(alpha) && length(alpha) > 1) {

@@ -28,8 +28,8 @@
 #' seconds, or a `perfectsampling_limit_error` if coalescence is out of reach.
 #'
 #' @param n Whole number: how many draws.
-#' @param y Counts, with one row a sample and one column a category: a matrix, table, data frame or
-#'   another form listed in [counts].
+#' @param y Counts, with one row a sample and one column a category: a matrix, table, data frame, a
+#'   file's path, or another form that [count_table()] reads.
 #' @param prior A [dirmult_prior()] or [dirmult_weak_prior()]. The default is the paper's, which
 #'   is not weak.
 #' @param block_size Whole number: the updates in a block. `NULL` or `NA` chooses it from a short

@@ -6,7 +6,8 @@
 #' are exact and independent, by the convolution tree of [rdirmult_direct()].
 #'
 #' @inheritParams rdirmult_perfect
-#' @param tables List of tables, each in any form listed in [counts]. Its names label the results.
+#' @param tables List of tables, each in any form that [count_table()] reads. Its names label the
+#'   results.
 #' @param prior A [dirmult_prior()] or [dirmult_weak_prior()]. `delta` applies to every table, and a
 #'   gamma's `shape = NULL` means the average of the tables' `sum(delta)`.
 #' @param x,object A `dirmult_shared` object.

@@ -48,14 +48,9 @@ describe <- function(x) {
   }
 }
 
-#' A row or column by number, and by name if it has one
-#' @param kind String, such as "row".
-#' @param index Whole number.
-#' @param labels Character vector, or `NULL`. Its attribute `skipped`, if any, counts the places
-#'   that came before the first in what the user gave.
-#' @noRd
+# A row, column or the like by number, and by name if it has one.
 describe_place <- function(kind, index, labels = NULL) {
-  number <- format(index + sum(attr(labels, "skipped")), scientific = FALSE)
+  number <- format(index, scientific = FALSE)
   paste0(kind, " ", number, if (!is.null(labels)) paste0(" (", quoted(labels[index]), ")"))
 }
 

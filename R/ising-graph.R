@@ -11,7 +11,9 @@
 #' ising_grid(2, 3)
 #' @export
 ising_grid <- function(rows, cols = rows, torus = FALSE) {
-  size <- check_whole(rows, "rows") * check_whole(cols, "cols")
+  cols <- check_whole(cols, if (missing(cols)) "rows" else "cols")
+  rows <- check_whole(rows, "rows")
+  size <- rows * cols
   check_flag(torus, "torus")
   if (size > 1e7) {
     abort_limit("The grid would have ", format_count(size), " sites, and the limit is 10 million.")
@@ -89,7 +91,7 @@ igraph_as_matrix <- function(graph) {
   }
   labels <- igraph::vertex_attr(graph, "name")
   Matrix::sparseMatrix(pmin(ends[, 1], ends[, 2]), pmax(ends[, 1], ends[, 2]),
-    x = as.double(weight), dims = rep(igraph::vcount(graph), 2), symmetric = TRUE,
+    x = as.double(plain_numbers(weight)), dims = rep(igraph::vcount(graph), 2), symmetric = TRUE,
     dimnames = if (!is.null(labels)) rep(list(as.character(labels)), 2)
   )
 }

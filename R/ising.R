@@ -80,6 +80,9 @@ rising_perfect <- function(n, graph, thresholds = 0, beta = 1, responses = c(-1L
 #' @noRd
 ising_model <- function(graph, thresholds, beta, responses) {
   graph <- as_couplings(graph)
+  thresholds <- plain_numbers(thresholds)
+  beta <- plain_numbers(beta)
+  responses <- plain_numbers(responses)
   if (!is.numeric(thresholds) || !all(is.finite(thresholds))) {
     abort_input("`thresholds` must be finite numbers, with no NA. Use 0 for a site with no field.")
   }

@@ -1,77 +1,107 @@
 # Draws on the user's future plan. A draw depends on its number alone, so chunks need no
 # coordination.
 
-#' Returns what `run_task()` would have
-#' @param sampler,run,task,report As for `run_task()`.
-#' @noRd
+# Returns what run_task() would have.
 run_distributed <- function(sampler, run, task, report) {
   check_installed("future", "for `distribute = TRUE`")
   workers <- min(future::nbrOfWorkers(), 100)
   ends <- unique(round(seq(0, task$count, length.out = 4 * workers + 1)))
-  needs <- globals_of(sampler$functions)
-  chunks <- length(ends) - 1
-  futures <- parts <- list()
-  start_next <- function() {
-    chunk <- length(futures) + 1
-    task[c("first", "count")] <- list(run$first + ends[chunk], ends[chunk + 1] - ends[chunk])
-    futures[[chunk]] <<- start_chunk(sampler, run, task, needs)
-  }
-  collect <- function() {
-    part <- future::value(futures[[length(parts) + 1]])
-    parts[[length(parts) + 1]] <<- part
-    if (!is.null(report)) report(ends[length(parts) + 1])
-    part$status == "complete"
-  }
-  hand_out <- function() {
-    for (chunk in seq_len(chunks)) {
-      # Every worker has a chunk to go on with while this one is awaited.
-      while (length(futures) < min(chunk + workers, chunks)) start_next()
-      if (!collect()) return()
-    }
-  }
-  if (is.null(tryCatch(hand_out(), interrupt = identity))) {
-    return(join_chunks(parts, sampler$fields))
-  }
-  stopped <- no_draws(sampler, run, task, list(status = "interrupted"))
-  join_chunks(c(parts, list(stopped)), sampler$fields)
-}
-
-#' @param sampler,run,task Lists, as for `run_task()`.
-#' @param needs List from `globals_of()`.
-#' @noRd
-start_chunk <- function(sampler, run, task, needs) {
-  arguments <- list(.run_chunk = run_chunk, .sampler = sampler, .run = run, .task = task)
-  future::future(
-    quote(.run_chunk(.sampler, .run, .task)),
-    substitute = FALSE, globals = c(arguments, needs$globals),
-    packages = c("perfectsampling", needs$packages)
-  )
-}
-
-#' @param sampler,run,task Lists, as for `run_task()`.
-#' @noRd
-run_chunk <- function(sampler, run, task) {
-  run$threads <- thread_count(run$worker_threads)
-  run_task(sampler, run, task)
-}
-
-#' The variables and packages that the user's functions refer to
-#' @param functions List of functions, or `NULL`.
-#' @noRd
-globals_of <- function(functions) {
-  found <- lapply(functions, function(.f) {
-    future::getGlobalsAndPackages(quote(.f), envir = list2env(list(.f = .f), parent = globalenv()))
+  tasks <- lapply(seq_along(ends[-1]), function(chunk) {
+    replace(task, c("first", "count"), list(run$first + ends[chunk], ends[chunk + 1] - ends[chunk]))
   })
-  globals <- unlist(lapply(unname(found), function(one) unclass(one$globals)), recursive = FALSE)
-  list(
-    globals = globals[setdiff(names(globals), ".f")],
-    packages = unique(unlist(lapply(found, `[[`, "packages")))
+  job <- list(
+    sampler = sampler, run = run, needs = workspace_needs(sampler$user_objects),
+    stop_file = tempfile("stop")
+  )
+  queue <- list2env(list(futures = list(), parts = list()))
+  on.exit(stop_chunks(queue, job$stop_file))
+  is_interrupted <- tryCatch(
+    {
+      while (advance_queue(queue, job, tasks, workers)) {
+        if (!is.null(report)) report(ends[length(queue$parts) + 1])
+      }
+      FALSE
+    },
+    interrupt = function(condition) TRUE
+  )
+  stopped <- if (is_interrupted) list(no_draws(sampler, run, task, list(status = "interrupted")))
+  join_chunks(c(queue$parts, stopped), sampler$fields)
+}
+
+# Starts a chunk or collects one, in order. `FALSE` once there is nothing more to wait for.
+advance_queue <- function(queue, job, tasks, workers) {
+  done <- length(queue$parts)
+  started <- length(queue$futures)
+  is_ready <- vapply(queue$futures[seq_len(started) > done], future::resolved, NA)
+  if (started < length(tasks) && sum(!is_ready) < workers) {
+    queue$futures[[started + 1]] <- start_chunk(job, tasks[[started + 1]])
+  } else if (is_ready[1]) {
+    part <- future::value(queue$futures[[done + 1]])
+    if (done < 8) check_chunk_at_home(part, job, tasks[[done + 1]])
+    queue$parts[[done + 1]] <- part
+    return(part$status == "complete" && done + 1 < length(tasks))
+  } else {
+    Sys.sleep(0.002)
+  }
+  TRUE
+}
+
+# Machines share no clock, so a chunk is told how long it has.
+start_chunk <- function(job, task) {
+  arguments <- list(
+    .run_chunk = run_chunk, .job = job, .task = task, .seconds = job$run$deadline - clock()
+  )
+  future::future(
+    quote(.run_chunk(.job, .task, .seconds)),
+    substitute = FALSE, globals = arguments, packages = c("perfectsampling", job$needs$packages)
   )
 }
 
-#' @param parts List of results of `run_task()`. Only the last may be incomplete.
-#' @param fields Character vector.
-#' @noRd
+run_chunk <- function(job, task, seconds) {
+  run <- job$run
+  run$threads <- thread_count(run$worker_threads)
+  run$deadline <- clock() + seconds
+  watch_for_stop <- function(finished) if (file.exists(job$stop_file)) stop("The run was stopped.")
+  with_workspace(job$needs$globals, run_task(job$sampler, run, task, watch_for_stop))
+}
+
+# Workers that share this file system see the file within a moment. Others can be cancelled only
+# by the later versions of future.
+stop_chunks <- function(queue, stop_file) {
+  pending <- queue$futures[seq_along(queue$futures) > length(queue$parts)]
+  if (length(pending) == 0) {
+    return(invisible())
+  }
+  file.create(stop_file)
+  is_running <- function() {
+    !vapply(pending, function(one) isTRUE(try(future::resolved(one), TRUE)), NA)
+  }
+  give_up <- clock() + 0.5
+  while (any(is_running()) && clock() < give_up) Sys.sleep(0.01)
+  if ("cancel" %in% getNamespaceExports("future")) {
+    lapply(pending[is_running()], getExportedValue("future", "cancel"))
+  }
+}
+
+# No search of the user's code can find everything that it depends on.
+check_chunk_at_home <- function(part, job, task) {
+  if (is.null(job$sampler$user_objects) || is.na(part$steps[1])) {
+    return(invisible())
+  }
+  task$count <- 1
+  own <- run_task(job$sampler, job$run, task)
+  first_draw <- function(raw) lapply(raw[job$sampler$fields], take_draws, 1)
+  if (own$status == "complete" && !isTRUE(all.equal(first_draw(own), first_draw(part)))) {
+    abort_input(
+      "Draw ", format_count(task$first), " came out differently on a worker and here, so the ",
+      "chain's functions depend on something that workers do not share, such as an option, a file ",
+      "or a variable whose name is computed. Keep it in the functions' own environment, or use ",
+      "`distribute = FALSE`."
+    )
+  }
+}
+
+# Only the last of the `parts` may be incomplete.
 join_chunks <- function(parts, fields) {
   raw <- parts[[1]]
   last <- parts[[length(parts)]]

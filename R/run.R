@@ -15,7 +15,7 @@ stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)
 #' @param advice String: what to try when coalescence is out of reach.
 #' @param ... Optional: `can_part`, a flag, if bounds that have met can part again; `when_slow`, a
 #'   string of advice for long runs; `pilot_runs`, the fewest and most runs of an automatic pilot;
-#'   `functions`, a list of the user's functions that workers will call; `has_step_limit`,
+#'   `user_objects`, the user's functions and states that workers will need; `has_step_limit`,
 #'   `FALSE` if the sampler takes no `max_steps`; `prepare`, a function of the run that does the
 #'   set-up once, and returns its `status` and more of the `spec`.
 #' @noRd

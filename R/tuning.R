@@ -13,8 +13,8 @@
 #' streams of their own, and any block size gives exact draws.
 #'
 #' @inheritParams rdirmult_perfect
-#' @param y Counts, in any form listed in [counts]; or a chain for [rchain_perfect()], in which case
-#'   `prior` and `update` are ignored.
+#' @param y Counts, in any form that [count_table()] reads; or a chain for [rchain_perfect()], in
+#'   which case `prior` and `update` are ignored.
 #' @param update String: `"joint"` or `"componentwise"`.
 #' @param runs Whole number: how many pilot runs to make.
 #' @param ... Not used, but for `plot()`, which passes it to [plot.default()].

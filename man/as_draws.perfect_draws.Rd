@@ -30,8 +30,8 @@ A \code{draws_matrix}, a \code{draws_rvars}, an \code{mcmc} object or an array.
 }
 \description{
 Methods for \code{\link[posterior:draws]{posterior::as_draws()}}, and through it all of posterior's formats, and for
-\code{\link[coda:mcmc]{coda::as.mcmc()}}. The variables are the rows of \code{summary()}, as one chain. \code{as.array()} gives them as
-iterations by chains by variables, so bayesplot takes a result as it is.
+\code{\link[coda:mcmc]{coda::as.mcmc()}}. The variables are the rows of \code{summary()}, as one chain. \code{as.array()} gives
+them as iterations by chains by variables, so bayesplot takes a result as it is.
 }
 \details{
 posterior reads what is between a variable's brackets as indices. So in its flat formats, labels

@@ -7,8 +7,8 @@
 concentration_loglik(y, concentration, delta = 1, control = perfect_control())
 }
 \arguments{
-\item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame or
-another form listed in \link{counts}.}
+\item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame, a
+file's path, or another form that \code{\link[=count_table]{count_table()}} reads.}
 
 \item{concentration}{Numeric vector of positive values. \code{Inf} gives the multinomial model.}
 
@@ -26,5 +26,6 @@ tree of \code{\link[=rdirmult_direct]{rdirmult_direct()}}, and has no Monte Carl
 }
 \examples{
 concentration <- 10^seq(0, 3, 0.05)
-plot(concentration, concentration_loglik(occupationalStatus, concentration), type = "l", log = "x")
+log_likelihood <- concentration_loglik(occupationalStatus, concentration)
+plot(concentration, log_likelihood, type = "l", log = "x")
 }

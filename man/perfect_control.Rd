@@ -28,7 +28,10 @@ at most 2. One thread is used in a build without OpenMP, in a forked process suc
 remaining if cli is installed, and is never shown while knitting.}
 
 \item{distribute}{Flag: hand chunks of draws to the active \code{\link[future:plan]{future::plan()}}? The workers need
-this package installed. Each uses one thread unless \code{threads} is given.}
+this package installed. Each uses one thread unless \code{threads} is given. A chain written in R
+takes along the variables that its code names, and some draws are made again here, as a check.
+Ctrl-C stops the workers that share this machine's files, and with future 1.40 or later the
+others too.}
 
 \item{seed}{Whole number, or \code{NULL} to take one from R's generator so that \code{\link[=set.seed]{set.seed()}} works.
 The result keeps it as \verb{$seed}.}
@@ -51,10 +54,11 @@ the classes \code{perfectsampling_interrupt} and \code{interrupt}.
 \section{Random numbers}{
 
 Draw number \code{i} is a function of the seed, \code{i} and the sampler's settings alone, so a run can be
-split over threads, processes or days without changing it. (Two platforms whose \code{exp()} or
-\code{log()} round differently can disagree.) R's own generator cannot give this: it has one global
-state, cannot replay a block of updates, and by default has 32-bit uniforms. Each update of each
-draw has its own xoshiro256++ stream, with 53-bit uniforms, and R's generator supplies the seed.
+split over threads, processes or days without changing it. (Two platforms can disagree if their
+\code{exp()} or \code{log()} round differently, or if one's compiler uses fused multiply-add, as on ARM.)
+R's own generator cannot give this: it has one global state, cannot replay a block of updates,
+and by default has 32-bit uniforms. Each update of each draw has its own xoshiro256++ stream,
+with 53-bit uniforms, and R's generator supplies the seed.
 }
 
 \section{Stopping early and impatience bias}{

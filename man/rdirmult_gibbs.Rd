@@ -15,8 +15,8 @@ rdirmult_gibbs(
 \arguments{
 \item{n}{Whole number: how many iterations.}
 
-\item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame or
-another form listed in \link{counts}.}
+\item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame, a
+file's path, or another form that \code{\link[=count_table]{count_table()}} reads.}
 
 \item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} that the bounding chains can take, or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}.}
 

@@ -20,7 +20,8 @@ rdirmult_shared(
 \arguments{
 \item{n}{Whole number: how many draws.}
 
-\item{tables}{List of tables, each in any form listed in \link{counts}. Its names label the results.}
+\item{tables}{List of tables, each in any form that \code{\link[=count_table]{count_table()}} reads. Its names label the
+results.}
 
 \item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. \code{delta} applies to every table, and a
 gamma's \code{shape = NULL} means the average of the tables' \code{sum(delta)}.}

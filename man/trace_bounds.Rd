@@ -21,8 +21,8 @@ trace_bounds(
 \method{plot}{dirmult_trace}(x, category = NULL, ...)
 }
 \arguments{
-\item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame or
-another form listed in \link{counts}.}
+\item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame, a
+file's path, or another form that \code{\link[=count_table]{count_table()}} reads.}
 
 \item{block_size}{Whole number: the updates to record.}
 

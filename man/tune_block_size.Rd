@@ -21,8 +21,8 @@ tune_block_size(
 \method{plot}{block_size_tuning}(x, ...)
 }
 \arguments{
-\item{y}{Counts, in any form listed in \link{counts}; or a chain for \code{\link[=rchain_perfect]{rchain_perfect()}}, in which case
-\code{prior} and \code{update} are ignored.}
+\item{y}{Counts, in any form that \code{\link[=count_table]{count_table()}} reads; or a chain for \code{\link[=rchain_perfect]{rchain_perfect()}}, in
+which case \code{prior} and \code{update} are ignored.}
 
 \item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's, which
 is not weak.}

@@ -27,6 +27,9 @@ SEXP ffi_processors(void);
 SEXP ffi_physical_memory(void);
 SEXP ffi_log_rising(SEXP a, SEXP y);
 SEXP ffi_group_sums(SEXP x, SEXP group, SEXP size);
+SEXP ffi_running_sums(SEXP x, SEXP group);
+SEXP ffi_are_counts(SEXP x, SEXP largest);
+SEXP ffi_nonzero_cells(SEXP matrix);
 SEXP ffi_column_summaries(SEXP values, SEXP probs);
 SEXP ffi_variates(SEXP spec);
 

@@ -1,6 +1,7 @@
 /* The numerics on their own, for R code and for distribution tests. */
 #include "ffi_entries.h"
 #include "rising.h"
+#include "scratch.h"
 #include "variates.h"
 
 /* Both arguments are doubles of one length. */
@@ -40,17 +41,37 @@ SEXP ffi_variates(SEXP spec) {
   return result;
 }
 
-/* The sum of the doubles `x` in each of `size` groups, numbered from 1. */
+/* R's own sums rely on long double, which on some processors is plain double.
+ * These two are as accurate everywhere. */
+
+/* The sum of the finite doubles `x` in each of `size` groups, numbered from 1. */
 SEXP ffi_group_sums(SEXP x, SEXP group, SEXP size) {
   SEXP result = PROTECT(Rf_allocVector(REALSXP, Rf_asInteger(size)));
-  double *const sum = REAL(result);
+  careful_sum *const sum = SCRATCH_ZEROS(careful_sum, Rf_xlength(result));
   const double *const value = REAL(x);
   const int32_t *const number = INTEGER(group);
-  for (R_xlen_t i = 0; i < Rf_xlength(result); i++) {
-    sum[i] = 0;
+  const int64_t terms = Rf_xlength(x);
+  for (int64_t i = 0; i < terms; i++) {
+    careful_add(&sum[number[i] - 1], value[i]);
   }
+  for (R_xlen_t i = 0; i < Rf_xlength(result); i++) {
+    REAL(result)[i] = careful_total(sum[i]);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+/* Cumulative sums, which start again wherever `group` changes. */
+SEXP ffi_running_sums(SEXP x, SEXP group) {
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, Rf_xlength(x)));
+  const int32_t *const number = INTEGER(group);
+  careful_sum sum = {0, 0};
   for (R_xlen_t i = 0; i < Rf_xlength(x); i++) {
-    sum[number[i] - 1] += value[i];
+    if (i > 0 && number[i] != number[i - 1]) {
+      sum = (careful_sum){0, 0};
+    }
+    careful_add(&sum, REAL(x)[i]);
+    REAL(result)[i] = careful_total(sum);
   }
   UNPROTECT(1);
   return result;

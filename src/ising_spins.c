@@ -29,7 +29,7 @@ static inline double response_of(const ising_model *model, int8_t spin) {
 
 void ising_store(const ising_model *model, int64_t row, const int8_t *spin) {
   double sum = 0;
-  double energy = 0;
+  careful_sum energy = {0, 0};
   for (int32_t i = 0; i < model->sites; i++) {
     const double x = response_of(model, spin[i]);
     if (model->spins != NULL) {
@@ -38,15 +38,15 @@ void ising_store(const ising_model *model, int64_t row, const int8_t *spin) {
       model->whole_spins[row + model->rows * i] = (int32_t)x;
     }
     sum += x;
-    energy -= model->field[i] * x;
+    careful_add(&energy, -model->field[i] * x);
     for (int32_t at = model->first[i];
          at < model->first[i + 1] && model->neighbour[at] < i; at++) {
-      energy -=
-          model->coupling[at] * x * response_of(model, spin[model->neighbour[at]]);
+      careful_add(&energy, -model->coupling[at] * x *
+                               response_of(model, spin[model->neighbour[at]]));
     }
   }
   model->magnetisation[row] = sum / model->sites;
-  model->energy[row] = model->unit * energy;
+  model->energy[row] = model->unit * careful_total(energy);
 }
 
 /* The log odds of an up spin at site i, over the gain. Sites before i are read

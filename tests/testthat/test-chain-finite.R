@@ -57,7 +57,8 @@ test_that("Propp and Wilson's algorithm, abandoned after two steps, never gives 
   bound <- impatience_bound(chain, 4, runs = 20000, control = seeded())
   expect_exact(binom.test(round(20000 * bound[["p_abandoned"]]), 20000, 1 / 8)$p.value)
   expect_equal(bound[["bound"]], bound[[1]] / (1 - bound[[1]]))
-  expect_gt(bound[["upper"]], bound[["bound"]])
+  limit <- binom.test(round(20000 * bound[[1]]), 20000, alternative = "less")$conf.int[2]
+  expect_equal(bound[["upper"]], limit / (1 - limit))
   expect_gt(bound[["bound"]], sum(abs(proportions(table(fit$states[fit$steps <= 4])) - 1 / 3)) / 2)
 })
 
@@ -149,4 +150,16 @@ test_that("a matrix that is not ergodic is refused, saying why", {
   expect_input_error(rchain_perfect(1, finite_chain(three_state_walk), start = 1), "only to")
   expect_input_error(rchain_perfect(1, finite_chain(three_state_walk), tours = 2), "tours")
   expect_equal(rchain_perfect(2, finite_chain(matrix(1)), "fill")$states, c(1, 1))
+})
+
+test_that("monotonicity is judged to rounding error, and no further", {
+  nearly <- function(gap) finite_chain(rbind(c(0.5, 0.5), c(0.5 + gap, 0.5 - gap)))$is_monotone
+  expect_equal(c(nearly(0), nearly(1e-14)), c(TRUE, FALSE))
+  # Plain sums of these rows drift apart by some 1e-14, though the second is never above the first.
+  size <- 3000
+  rows <- rbind(rep(1 / size, size), rep(c(0, 0, 3 / size), size / 3))
+  cells <- nonzero_cells(rows)
+  expect_true(
+    is_stochastically_monotone(kernel_rows(cells$row, cells$column, cells$count, size), size)
+  )
 })

@@ -167,3 +167,21 @@ test_that("the checker passes sound chains and gives counter-examples to broken 
   expect_equal(rising(function(from, to, upper, u) to)$problem, "domination")
   expect_true(rising(function(from, to, upper, u) walk_step(upper, walk_impute(from, to, u)))$ok)
 })
+
+test_that("a carried state goes through the Psi that closes its block", {
+  # Phi sometimes forgets the first coordinate. Only Psi copies it to the second.
+  phi <- function(x, u) c(if (u[1] < 0.3) u[2] else x[1], x[2])
+  psi <- function(x, u) c(x[1], x[1])
+  chain <- composite_chain(
+    monotone_chain(phi, c(0, 0), c(1, 1), uniforms = 2), monotone_chain(psi, c(0, 0), c(1, 1))
+  )
+  closed <- function(state, u) {
+    kept <- list2env(list(state = state, tours = list(NULL)))
+    driver <- chain_driver(list(chain = chain, tour = 1), kept, function() NULL)
+    driver$reset(1)
+    for (position in 0:1) driver$update(position, 0, u)
+    driver$emit(1, 0, numeric())
+    kept$tours[[1]][[1]]
+  }
+  expect_equal(closed(c(0.9, 0.9), c(0.1, 0.4, 0.5)), c(0.4, 0.4))
+})

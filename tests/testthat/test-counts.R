@@ -38,6 +38,8 @@ test_that("sparse matrices give the same draws, and are never made dense", {
   expect_same_draws(Matrix::Matrix(clean, sparse = FALSE))
   symmetric <- rbind(c(4, 1), c(1, 9))
   expect_identical(draws_from(Matrix::Matrix(symmetric, sparse = TRUE)), draws_from(symmetric))
+  repeated <- Matrix::sparseMatrix(c(1, 1, 2, 2), c(1, 1, 1, 2), repr = "T")
+  expect_identical(draws_from(repeated), draws_from(rbind(1:0, 1)))
   huge <- Matrix::sparseMatrix(c(1, 1, 1e6), c(1, 2, 1e5), x = c(3, 4, 5)) # 800 GB if dense
   expect_equal(dim(rdirmult_direct(2, huge)$alpha), c(2, 1e5))
 })
@@ -52,6 +54,7 @@ test_that("Bioconductor's containers give the same draws", {
   expect_same_draws(phyloseq::phyloseq(by_taxon, about))
   experiment <- SummarizedExperiment::SummarizedExperiment
   expect_same_draws(experiment(list(shares = t(clean) / 7, counts = t(clean))))
+  expect_input_error(draws_from(experiment(list(array(1, 2:4)))), "assay.*3 dimensions")
   expect_same_draws(experiment(list(Matrix::Matrix(t(clean), sparse = TRUE))))
 })
 
@@ -89,7 +92,10 @@ test_that("margins and index columns give a warning", {
   expect_suspect <- function(y, pattern) {
     expect_warning(draws_from(y), pattern, class = "perfectsampling_warning")
   }
-  expect_suspect(addmargins(as.table(clean), 1), "row 5 \\(\"Sum\"\\) is the sum")
+  expect_suspect(rbind(clean, all = colSums(clean)), "row 5 \\(\"all\"\\) is the sum")
+  expect_suspect(rbind(clean, Total = 1:3), "labelled as a total, but is not the sum")
+  expect_suspect(structure(clean, dimnames = list(paste0("ASV_", 1:4), NULL)), "samples = ")
+  expect_silent(draws_from(cbind(c(10, 4), c(20, 3), c(30, 7))))
   expect_suspect(unname(cbind(rowSums(clean), clean)), "column 1 is the sum")
   expect_suspect(cbind(1:4, unname(clean)), "column 1 looks like an index")
   expect_suspect(read.csv(text = capture.output(write.csv(unname(clean[1:2, ])))), "index")
@@ -119,7 +125,7 @@ test_that("800 samples of 27,000 mostly empty taxa can be sampled", {
 test_that("a first column of counts with placeholders does not pass for names", {
   draw <- function(oak) rdirmult_direct(1, data.frame(oak, ash = 3:6 * 2, elm = 1))
   for (oak in list(c("-", "-", "12", "-"), rep("-", 4), c("nd", "nd", "nd", "3"))) {
-    expect_input_error(draw(oak), "row 1.*more like counts")
+    expect_input_error(draw(oak), "row 1.*looks like counts")
   }
   expect_equal(draw(c("a", "a", "b", "b"))$model$data$categories, c("ash", "elm"))
   expect_equal(draw(c("1a", "1b", "2", "3a"))$model$data$categories, c("ash", "elm"))

@@ -38,3 +38,27 @@ test_that("bad arguments are refused", {
   expect_input_error(ddirmultinom(c(1, 2.5), 1:2), "`x` has 2.5")
   expect_input_error(ddirmultinom(1:3, 1:2), "alpha")
 })
+
+test_that("huge totals and huge alphas keep their distribution", {
+  set.seed(1)
+  for (size in c(2e9, 1e15)) {
+    x <- rdirmultinom(1e5, size, c(1e30, 3e30))[, 1]
+    expect_exact(p_of_uniforms(pnorm(x, size / 4, sqrt(size * 3 / 16))))
+  }
+  for (alpha in list(c(1e21, 1e12), c(1e12, 1e21))) {
+    rare <- rdirmultinom(1e5, 3e9, alpha)[, which.min(alpha)]
+    expect_exact(p_of_shares(pmin(rare, 12) + 1, c(dpois(0:11, 3), ppois(11, 3, FALSE))))
+  }
+})
+
+test_that("huge counts and huge alphas keep their density", {
+  density <- function(x, alpha) ddirmultinom(x, alpha, log = TRUE)
+  expect_equal(
+    density(c(5e11, 5e11), c(1e300, 1e300)), dbinom(5e11, 1e12, 0.5, log = TRUE), tolerance = 1e-12
+  )
+  expect_equal(
+    density(c(1e12, 2, 0), c(1e200, 1e188, 3e188)), dpois(2, 1, TRUE) - 3, tolerance = 1e-10
+  )
+  expect_equal(density(c(7e11, 3e11), c(1, 1)), -log(1e12 + 1), tolerance = 1e-13)
+  expect_equal(density(c(1e12, 0), c(1e-300, 3e-300)), log(0.25))
+})

@@ -49,3 +49,36 @@ test_that("bad priors are explained", {
   expect_input_error(reweight(wide_fit, function(a) 0), "prior.*failed")
   expect_input_error(reweight(wide_fit, 3), "function")
 })
+
+test_that("proportions that underflowed still get their right weight", {
+  y <- cbind(paper_1, c(3, 8), 0)
+  prior <- function(last) dirmult_prior(c(1, 1, 1, last), shape = 2)
+  fit <- rdirmult_direct(2e5, y, prior(5e-4), seeded())
+  expect_gt(mean(fit$proportions[, 4] == 0), 0.5)
+  row <- summary(reweight(fit, prior(1e-3)))["proportions[4]", ]
+  truth <- dirmult_oracle(y[, 4:1], dirmult_prior(c(1e-3, 1, 1, 1), shape = 2))$proportion$mean
+  expect_exact(2 * pnorm(-abs(row$mean - truth) / row$mcse))
+  # The mean above is too noisy to see a small bias, and this chance is not.
+  is_tiny <- fit$proportions[, 4] < least_proportion
+  chance <- sum(weights(reweight(fit, prior(1e-3)))[is_tiny])
+  expect_equal(chance, least_proportion^1e-3, tolerance = 0.02)
+  expect_input_error(
+    reweight(fit, function(concentration, proportions) 0), "too small for a double"
+  )
+})
+
+test_that("the Monte Carlo error of weighted draws is their spread over runs", {
+  rows <- vapply(1:300, function(seed) {
+    fit <- rdirmult_direct(400, paper_1, dirmult_prior(shape = 2, rate = 0.4), seeded(seed))
+    weighted_summary(fit$concentration, proportions(exp(-2 * fit$concentration)), numeric())
+  }, numeric(3))
+  expect_exact(p_of_mean((rows[1, ] - mean(rows[1, ]))^2, mean(rows[3, ]^2)))
+})
+
+test_that("Pareto k is judged by loo's threshold for the number of draws", {
+  is_unreliable <- function(n, k) {
+    has_unreliable_weights(list(steps = numeric(n), ess = n, pareto_k = k))
+  }
+  expect_equal(c(is_unreliable(100, 0.49), is_unreliable(100, 0.51)), c(FALSE, TRUE))
+  expect_equal(c(is_unreliable(1e5, 0.69), is_unreliable(1e5, 0.71)), c(FALSE, TRUE))
+})

@@ -85,9 +85,56 @@ test_that("bayesplot draws the converted draws", {
   skip_on_cran()
   skip_if_not_installed("bayesplot")
   fit <- rdirmult_direct(200, paper_1, control = seeded())
-  for (draws in list(posterior::as_draws_df(fit), coda::as.mcmc(fit))) {
+  for (draws in list(fit, posterior::as_draws_df(fit), coda::as.mcmc(fit))) {
     picture <- bayesplot::mcmc_intervals(draws, regex_pars = "alpha")
     expect_equal(picture$data$m, unname(apply(fit$alpha, 2, median)))
     expect_true(draws_a_plot(suppressWarnings(print(picture))))
+  }
+})
+
+test_that("labels are never read as indices", {
+  for (package in c("posterior", "coda")) skip_if_not_installed(package)
+  for (labels in list(c("549656", "12", "3"), c("3", "1", "2"), c("a,b", "c[1]", "d]"))) {
+    y <- matrix(c(9, 1, 4, 20, 2, 0), 2, dimnames = list(NULL, labels))
+    for (fit in list(rdirmult_direct(30, y, control = seeded()), rdirmult_gibbs(30, y))) {
+      expect_equal(mean(posterior::as_draws_rvars(fit)$alpha), coef(fit))
+      flat <- list(posterior::as_draws_df, posterior::as_draws_array, posterior::as_draws_list)
+      for (convert in flat) {
+        expect_equal(unname(mean(posterior::as_draws_rvars(convert(fit))$alpha)), unname(coef(fit)))
+      }
+      expect_equal(colnames(coda::as.mcmc(fit)), summary(fit)$variable)
+    }
+  }
+})
+
+test_that("confint() takes negative positions, and names of both kinds together", {
+  fit <- rdirmult_direct(100, paper_1, control = seeded())
+  expect_equal(confint(fit, -1), confint(fit, 2))
+  expect_equal(
+    confint(fit, c("concentration", "1")), rbind(confint(fit, "concentration"), confint(fit, 1))
+  )
+  expect_input_error(confint(fit, c(-1, 2)), "parm")
+})
+
+test_that("a summary that dplyr has changed prints as the data frame that it is", {
+  skip_if_not_installed("dplyr")
+  table <- summary(rdirmult_direct(100, cbind(paper_1, c(20, 3)), control = seeded()))
+  changed <- list(
+    dplyr::filter(table, mean < 0.9), dplyr::arrange(table, mean), dplyr::mutate(table, z = 1)
+  )
+  for (x in changed) {
+    expect_identical(capture.output(x), capture.output(as.data.frame(x)))
+  }
+})
+
+test_that("column summaries are R's own, with ties and infinite values", {
+  set.seed(1)
+  for (size in c(1, 2, 7, 500)) {
+    x <- cbind(
+      rnorm(size), rpois(size, 1), 5, sort(rexp(size)), 1e9 + runif(size), c(rexp(size - 1), Inf)
+    )
+    table <- summarise_columns(x, NULL, 0.9)
+    expect_equal(unname(table[, 3:5]), t(apply(x, 2, quantile, c(0.05, 0.5, 0.95), names = FALSE)))
+    expect_equal(unname(table[-6, 1:2]), cbind(colMeans(x), apply(x, 2, sd))[-6, ])
   }
 })

@@ -171,3 +171,8 @@ test_that("a model that will not coalesce names the method to try", {
     )
   }
 })
+
+test_that("a small term of the energy survives huge ones that cancel", {
+  fit <- rising_perfect(200, 1e20 * (1 - diag(2)), c(-1e20, 1), responses = 0:1, control = seeded())
+  expect_equal(unique(fit$energy[rowSums(fit$spins) == 2]), -1)
+})

@@ -102,18 +102,9 @@ test_that("workers of a future plan give the draws of a local run", {
   skip_unless_installed_copy()
   previous <- future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(previous))
-  for (draw in every_sampler[c("perfect", "direct", "hmm", "finite")]) {
+  for (draw in every_sampler[c("perfect", "direct", "tree", "hmm", "finite")]) {
     expect_identical(draw(51, seeded(distribute = TRUE, first = 4)), draw(51, seeded(first = 4)))
   }
-
-  # A chain that needs a variable of the user's workspace, and reports where it ran.
-  assign("chain_ceiling", 4, globalenv())
-  withr::defer(rm("chain_ceiling", envir = globalenv()))
-  step <- eval(quote(function(x, u) c(ceiling(u * chain_ceiling), Sys.getpid())), globalenv())
-  chain <- monotone_chain(step, c(0, 0), c(4, Inf))
-  remote <- as.matrix(rchain_perfect(20, chain, control = seeded(distribute = TRUE)))
-  expect_identical(remote[, 1], as.matrix(rchain_perfect(20, chain, control = seeded()))[, 1])
-  expect_false(Sys.getpid() %in% remote[, 2])
 
   draw <- function(n, ...) {
     suppressMessages(rdirmult_perfect(n, occupationalStatus, control = seeded(...)))
@@ -144,10 +135,11 @@ test_that("a progress bar gives the time remaining, but not while knitting", {
     capture.output(type = "message", {
       progress <- new_progress(100, TRUE)
       if (!is.null(progress$report)) progress$report(40)
-      progress$close()
+      invisible(progress$close())
     })
   }
   expect_match(toString(shown()), "40%.*ETA")
+  expect_length(suppressMessages(shown()), 0)
   withr::local_options(knitr.in.progress = TRUE)
   expect_length(shown(), 0)
 })

@@ -1,0 +1,33 @@
+# Tables as their non-zero cells: `row`, `column` and `count`, column by column.
+
+# Of a base matrix or a Matrix. Missing values count as non-zero.
+nonzero_cells <- function(x) {
+  if (!isS4(x)) {
+    return(.Call(ffi_nonzero_cells, x))
+  }
+  x <- Matrix::drop0(as_general_sparse(x))
+  list(row = x@i + 1L, column = rep.int(seq_len(ncol(x)), diff(x@p)), count = x@x)
+}
+
+# `margin` is "row" or "column".
+margin_totals <- function(counts, margin) {
+  group_sums(counts$count, counts[[margin]], counts$dim[if (margin == "row") 1 else 2])
+}
+
+# `group` has values from 1 to `size`.
+group_sums <- function(x, group, size) .Call(ffi_group_sums, as.double(x), as.integer(group), size)
+
+# The counts of some samples, in the order of `rows`, which has no repeats.
+take_samples <- function(counts, rows) {
+  row <- match(counts$row, rows)
+  kept <- !is.na(row)
+  list(
+    row = row[kept], column = counts$column[kept], count = counts$count[kept],
+    dim = c(length(rows), counts$dim[2]), samples = counts$samples[rows],
+    categories = counts$categories
+  )
+}
+
+as_sparse_matrix <- function(counts) {
+  Matrix::sparseMatrix(counts$row, counts$column, x = counts$count, dims = counts$dim)
+}

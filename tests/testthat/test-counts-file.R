@@ -1,0 +1,109 @@
+woods <- rbind(
+  north = c(oak = 5, ash = 0, elm = 2), "caf\u00e9" = c(1, 7, 0), south = c(30, 2, 1400)
+)
+wood_lines <- c("site,oak,ash,elm", "north,5,0,2", "caf\u00e9,1,7,0", "south,30,2,1400")
+
+saved_as <- function(lines, encoding = "UTF-8", end = "\n", open = file) {
+  path <- tempfile()
+  connection <- open(path, "wb")
+  writeBin(
+    iconv(paste0(lines, end, collapse = ""), "UTF-8", encoding, toRaw = TRUE)[[1]], connection
+  )
+  close(connection)
+  path
+}
+
+expect_woods <- function(x) expect_identical(suppressMessages(count_table(x)), woods)
+
+test_that("separators, encodings, line ends and compression make no difference", {
+  marked <- c(paste0("\ufeff", wood_lines[1]), wood_lines[-1])
+  for (separator in c(",", ";", "\t")) expect_woods(saved_as(gsub(",", separator, wood_lines)))
+  for (encoding in c("UTF-8", "UTF-16LE", "UTF-16BE")) {
+    expect_woods(saved_as(marked, encoding, "\r\n"))
+  }
+  expect_woods(saved_as(wood_lines, "latin1"))
+  expect_woods(saved_as(wood_lines, end = "\r"))
+  expect_woods(saved_as(marked, "UTF-16LE", open = gzfile))
+  expect_woods(saved_as(wood_lines, open = gzfile))
+  expect_woods(
+    saved_as(
+      c("site;oak;ash;elm", "north;5,0;0,0;2,0", "caf\u00e9;1,0;7,0;0,0", "south;30,0;2,0;1 400,0")
+    )
+  )
+  expect_woods(saved_as(c("oak\tash\telm", gsub(",", "\t", wood_lines[-1]))))
+})
+
+untidy_woods <- list(
+  title = c("Woodland survey,,,", ",,,", wood_lines),
+  blank_rows = c(append(wood_lines, c(",,,", "", "---,---,---,---"), 2), "Source: field notes,,,"),
+  trailing = paste0(wood_lines, ","),
+  names_last = sub("^([^,]*),(.*)", "\\2,\\1", wood_lines),
+  notes = paste0(c("notes,", "wet,", "\"felled, 2019\",", "steep,"), wood_lines),
+  totals = c(paste0(wood_lines, c(",Total", ",7", ",8", ",1432")), "Total,36,9,1402,1447")
+)
+
+for (name in names(untidy_woods)) {
+  test_that(paste("an untidy file gives the clean table:", name), {
+    path <- saved_as(untidy_woods[[name]])
+    expect_woods(path)
+    expect_woods(read.csv(path, encoding = "UTF-8"))
+  })
+}
+
+test_that("titles and comments are skipped, and a header of numbers is kept", {
+  expect_woods(saved_as(c("Survey, 2020", rep("# a comment, with 1, 2, 3", 100), wood_lines)[-1]))
+  expect_woods(saved_as(c("Woodland survey, spring", "Date,2020", "", wood_lines)))
+  numbered <- count_table(saved_as(c("sample,549656,12,3", "007,5,1,2", "12,1,7,0")))
+  expect_equal(dimnames(numbered), list(c("007", "12"), c("549656", "12", "3")))
+  expect_message(bare <- count_table(saved_as(c("5,10", "6,9"))), "no header")
+  expect_equal(unname(bare), paper_1)
+  expect_equal(unname(count_table(saved_as(capture.output(write.csv(paper_1))))), paper_1)
+})
+
+test_that("a matrix among a data frame's columns gives its own columns", {
+  frame <- data.frame(site = rownames(woods), oak = unname(woods[, 1]))
+  frame$rest <- woods[, -1]
+  expect_woods(frame)
+})
+
+test_that("both parsers read a long file alike, to its last line", {
+  skip_if_not_installed("data.table")
+  counts <- matrix(
+    as.double(1:6000 %% 11), 2000, dimnames = list(paste0("s", 1:2000), c("a", "b", "c"))
+  )
+  lines <- capture.output(write.csv(counts))
+  expect_identical(count_table(saved_as(lines)), counts)
+  expect_equal(
+    unname(parse_lines(lines[-1], ",", integer())),
+    parse_lines_by_base(lines[-1], ",", "\"", integer())
+  )
+  expect_input_error(
+    count_table(saved_as(replace(lines, 1501, "s,1,2,3,4,5"))), "6 fields in row 1500"
+  )
+})
+
+test_that("a workbook is read from its first sheet", {
+  for (package in c("readxl", "openxlsx")) skip_if_not_installed(package)
+  book <- openxlsx::createWorkbook()
+  for (sheet in c("counts", "about")) openxlsx::addWorksheet(book, sheet)
+  openxlsx::writeData(book, 1, "Woodland survey")
+  openxlsx::writeData(book, 1, woods, startRow = 3, rowNames = TRUE)
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  openxlsx::saveWorkbook(book, path)
+  expect_woods(path)
+  expect_message(count_table(path), "first sheet, \"counts\"")
+})
+
+test_that("a file that cannot be read says why", {
+  expect_input_error(count_table(tempfile()), "no file")
+  expect_input_error(count_table(saved_as("")), "empty")
+  expect_input_error(count_table(saved_as(wood_lines[1])), "no rows")
+  expect_input_error(count_table(saved_as("{\"id\": null}")), "biom convert")
+  expect_input_error(count_table(saved_as(sub(",7,", ",,", wood_lines))), "NA in row 2.*column 3")
+  expect_input_error(
+    count_table(saved_as(sub("1400", "\"1,400\"", wood_lines))), "1,400.*plain digits"
+  )
+  path <- withr::local_tempfile()
+  saveRDS(woods, path)
+  expect_input_error(count_table(path), "neither text nor a workbook")
+})

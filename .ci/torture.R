@@ -47,7 +47,8 @@ calls <- quote({
     rchain_perfect(2, finite_chain(matrix(0.5, 2, 2)), "fill")$states,
     rchain_perfect(1, monotone_chain(function(x, u) u, 0, 1))$states,
     ddirmultinom(y, 1:2),
-    rdirmultinom(2, 5, 1:2),
+    pointwise_loglik(rdirmult_direct(2, y)),
+    sample_proportions(rdirmult_direct(2, y), 1, draws = TRUE),
     .Call(ffi_variates, list(law = "gamma", shape = 2, n = 3, seed = 1)),
     .Call(ffi_check_interrupt)
   )

@@ -31,3 +31,25 @@ take_samples <- function(counts, rows) {
 as_sparse_matrix <- function(counts) {
   Matrix::sparseMatrix(counts$row, counts$column, x = counts$count, dims = counts$dim)
 }
+
+# `columns` is in rising order.
+take_categories <- function(counts, columns) {
+  column <- match(counts$column, columns)
+  kept <- !is.na(column)
+  list(
+    row = counts$row[kept], column = column[kept], count = counts$count[kept],
+    dim = c(counts$dim[1], length(columns)), samples = counts$samples,
+    categories = counts$categories[columns]
+  )
+}
+
+counts_of_sample <- function(counts, row) {
+  own <- counts$row == row
+  replace(numeric(counts$dim[2]), counts$column[own], counts$count[own])
+}
+
+# The average of the non-empty samples' shares.
+mean_shares <- function(counts) {
+  totals <- margin_totals(counts, "row")
+  group_sums(counts$count / totals[counts$row], counts$column, counts$dim[2]) / sum(totals > 0)
+}

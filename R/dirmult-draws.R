@@ -103,7 +103,11 @@ describe_dirmult_model <- function(model) {
 
 #' @export
 summary_notes.dirmult_draws <- function(x) {
-  c(character(), if (!is.null(x$log_weights)) describe_weights(x), prior_conflict(x))
+  conflict <- prior_conflict(x)
+  c(
+    character(), if (!is.null(x$log_weights)) describe_weights(x),
+    if (length(conflict) > 0) conflict else note_on_misfit(x)
+  )
 }
 
 #' @param fit A `dirmult_draws`.

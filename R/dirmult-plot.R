@@ -6,15 +6,7 @@ plot.dirmult_draws <- function(x, which = NULL, ...) {
   if (is.null(which)) {
     which <- c(names(quantities(x))[1], "proportions")
   }
-  if (!is.character(which) || length(which) == 0) {
-    abort_input("`which` must name some of ", toString(quoted(panels)), ".")
-  }
-  which <- vapply(which, check_choice, "", "which", panels)
-  if (length(which) > 1) {
-    old <- graphics::par(mfrow = c(1, length(which)))
-    on.exit(graphics::par(old))
-  }
-  for (panel in which) {
+  plot_panels(check_panels(which, panels), function(panel) {
     switch(panel,
       proportions = plot_intervals(
         x$proportions, importance_weights(x), list(...), "Proportion", may_take_logs = TRUE
@@ -22,7 +14,7 @@ plot.dirmult_draws <- function(x, which = NULL, ...) {
       predictive = plot_predictive(x, list(...)),
       plot_dispersion(x$concentration, importance_weights(x), prior_in_force(x), list(...), panel)
     )
-  }
+  })
   invisible(x)
 }
 
@@ -79,8 +71,9 @@ prior_curve <- function(prior, x) {
 #' @noRd
 plot_predictive <- function(fit, overrides) {
   observed <- sort(distances_from_pool(fit$model$data))
+  table_from <- table_simulator(fit)
   simulate_one <- function(draw) {
-    table <- simulate_table(fit$model$data, fit$concentration[draw], fit$proportions[draw, ])
+    table <- table_from(draw)
     sort(distances_from_pool(c(nonzero_cells(table), list(dim = dim(table)))))
   }
   simulated <- matrix(vapply(pick_draws(fit, 30), simulate_one, observed), length(observed))

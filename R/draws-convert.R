@@ -67,15 +67,20 @@ with_weights <- function(draws, x, resample) {
 }
 
 converted_quantities <- function(x, resample = TRUE) {
-  groups <- quantities(x)
-  if (!check_flag(resample, "resample") || is.null(x$log_weights)) {
-    return(groups)
+  quantities(if (check_flag(resample, "resample")) without_weights(x) else x)
+}
+
+without_weights <- function(x) {
+  if (is.null(x$log_weights)) {
+    return(x)
   }
   inform(
     "The draws were resampled by their importance weights; their effective sample size is ",
     format_count(round(x$ess)), " at most."
   )
-  lapply(groups, take_draws, pick_draws(x, draw_count(x)))
+  x[x$fields] <- lapply(unclass(x)[x$fields], take_draws, pick_draws(x, draw_count(x)))
+  x$log_weights[] <- 0
+  x
 }
 
 #' Draw numbers in random order, each as often as its weight asks, by systematic resampling

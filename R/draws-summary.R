@@ -114,10 +114,7 @@ print_notes <- function(notes) {
 
 # A part of a summary is a plain data frame.
 #' @export
-`[.perfect_summary` <- function(x, ...) {
-  attributes(x) <- list(names = names(x), row.names = row.names(x), class = "data.frame")
-  x[...]
-}
+`[.perfect_summary` <- function(x, ...) plain_frame(x)[...]
 
 # Where a mean is missing the median leads.
 format_summary <- function(rows, level) {

@@ -81,3 +81,21 @@ labels_or_numbers <- function(labels, count) {
 print_wrapped <- function(paragraphs) {
   writeLines(strwrap(paragraphs, width = min(getOption("width"), 100)))
 }
+
+format_percent <- function(x) {
+  text <- vapply(signif(100 * x, 3), format, "", scientific = FALSE)
+  paste0(ifelse(x > 0 & x < 1e-5, "<0.001", text), "%")
+}
+
+# `text` is a character matrix with a row for each of `labels`.
+print_table <- function(labels, text) {
+  rownames(text) <- shorten(labels, 24)
+  cat("\n")
+  print(text, quote = FALSE, right = TRUE)
+}
+
+# Without its class and the attributes that describe it as a whole.
+plain_frame <- function(x) {
+  attributes(x) <- list(names = names(x), row.names = attr(x, "row.names"), class = "data.frame")
+  x
+}

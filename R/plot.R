@@ -78,16 +78,70 @@ plot_intervals <- function(values, weights, overrides, xlab, may_take_logs = FAL
   axis$main <- if (ncol(shown) < ncol(values)) {
     paste("The", ncol(shown), "largest of", format_count(ncol(values)))
   }
-  draw <- function(height) {
-    on_page <- function(x) pmax(x, axis$x[1])
-    graphics::segments(
-      on_page(outer[, "lower"]), height, on_page(outer[, "upper"]), col = colours$main
-    )
-    graphics::segments(
-      on_page(inner[, "lower"]), height, on_page(inner[, "upper"]), col = colours$main, lwd = 3
-    )
-    graphics::points(on_page(outer[, "mean"]), height, pch = 21, bg = "white", col = colours$main)
-  }
+  draw <- function(height) draw_intervals(outer, inner, "mean", height, axis$x[1])
   labels <- labels_or_numbers(colnames(shown), ncol(shown))
   do.call(plot_rows, c(list(labels, overrides, draw), axis), quote = TRUE)
+}
+
+check_panels <- function(which, panels) {
+  if (!is.character(which) || length(which) == 0) {
+    abort_input("`which` must name some of ", toString(quoted(panels)), ".")
+  }
+  vapply(which, check_choice, "", "which", panels)
+}
+
+plot_panels <- function(panels, draw) {
+  if (length(panels) > 1) {
+    old <- graphics::par(mfrow = c(1, length(panels)))
+    on.exit(graphics::par(old))
+  }
+  for (panel in panels) draw(panel)
+}
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+series_colours <- function(count) {
+  more <- c("#009E73", "#CC79A7", "#E69F00", "#56B4E9", "black")
+  rep_len(c(colours$main, colours$accent, more), count)
+}
+
+series_offsets <- function(count) ((count + 1) / 2 - seq_len(count)) * min(0.25, 0.7 / count)
+
+legend_above <- function(labels) {
+  labels <- utils::head(labels, 7)
+  graphics::legend("bottom", shorten(labels, 14),
+    col = series_colours(length(labels)), lwd = 2, bty = "n", cex = 0.8, seg.len = 1, inset = 1,
+    ncol = min(length(labels), if (graphics::par("pin")[1] > 3.5) 4 else 2), xpd = NA
+  )
+}
+
+# Medians with 50% and 95% intervals for a list of like matrices, a colour each. The columns shown
+# are the largest of `ranked_by`, or else the first.
+plot_grouped <- function(matrices, overrides, label, ranked_by = matrices) {
+  size <- Reduce(`+`, lapply(ranked_by, colMeans), numeric(ncol(matrices[[1]])))
+  shown <- utils::head(order(-size), max(2, row_room() / sqrt(length(matrices))))
+  intervals <- function(level) {
+    lapply(matrices, function(values) summarise_columns(values[, shown, drop = FALSE], NULL, level))
+  }
+  outer <- intervals(0.95)
+  inner <- intervals(0.5)
+  all <- do.call(rbind, outer)
+  axis <- positive_axis(all[, c("lower", "upper")], all[, "median"], label)
+  draw <- function(height) {
+    for (series in seq_along(matrices)) {
+      at <- height + series_offsets(length(matrices))[series]
+      colour <- series_colours(length(matrices))[series]
+      draw_intervals(outer[[series]], inner[[series]], "median", at, axis$x[1], colour)
+    }
+    if (length(matrices) > 1) legend_above(names(matrices))
+  }
+  do.call(plot_rows, c(list(colnames(matrices[[1]])[shown], overrides, draw), axis), quote = TRUE)
+}
+
+# `outer` and `inner` are from summarise_columns(). Values below `least` are off a log axis.
+draw_intervals <- function(outer, inner, centre, height, least, colour = colours$main) {
+  outer <- pmax(outer, least)
+  inner <- pmax(inner, least)
+  graphics::segments(outer[, "lower"], height, outer[, "upper"], col = colour)
+  graphics::segments(inner[, "lower"], height, inner[, "upper"], col = colour, lwd = 3)
+  graphics::points(outer[, centre], height, pch = 21, bg = "white", col = colour)
 }

@@ -24,7 +24,7 @@ finish_run <- function(raw, sampler, run, task, build) {
   draws <- build(raw)
   if (raw$status != "complete") {
     package_state$last_draws <- draws
-    stop_early(raw, continuation(run, task$count, settled), draws)
+    stop_early(raw, continuation(run, task$count, settled, sampler$count_name), draws)
   }
   report_abandoned(draw_count(draws), settled, sampler, task)
   draws
@@ -91,16 +91,16 @@ report_abandoned <- function(kept, tried, sampler, task) {
   }
 }
 
-#' @param run List from `begin_run()`.
-#' @param asked,settled Whole numbers of draws.
-#' @noRd
-continuation <- function(run, asked, settled) {
+continuation <- function(run, asked, settled, count_name = NULL) {
+  if (settled == 0) {
+    return(" before the first draw was made. Allow more time, and repeat the call.")
+  }
   plain <- function(x) format(x, scientific = FALSE, digits = 16)
   paste0(
     " after ", format_count(settled), " of ", count_of(asked, "draw"), ", which are in ",
-    "`last_draws()`. To continue, repeat the call with `n = ", plain(asked - settled),
-    "` and `control = perfect_control(seed = ", plain(run$seed), ", first = ",
-    plain(run$first + settled), ")`, then join the two results with `c()`."
+    "`last_draws()`. To continue, repeat the call with `", c(count_name, "n")[1], " = ",
+    plain(asked - settled), "` and `control = perfect_control(seed = ", plain(run$seed),
+    ", first = ", plain(run$first + settled), ")`, then join the two results with `c()`."
   )
 }
 

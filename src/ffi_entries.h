@@ -31,6 +31,7 @@ SEXP ffi_running_sums(SEXP x, SEXP group);
 SEXP ffi_are_counts(SEXP x, SEXP largest);
 SEXP ffi_nonzero_cells(SEXP matrix);
 SEXP ffi_column_summaries(SEXP values, SEXP probs);
+SEXP ffi_dirichlet_rows(SEXP alpha, SEXP counts, SEXP seed);
 SEXP ffi_variates(SEXP spec);
 
 #endif

@@ -76,3 +76,38 @@ SEXP ffi_running_sums(SEXP x, SEXP group) {
   UNPROTECT(1);
   return result;
 }
+
+/* A Dirichlet draw for each row of `alpha` with `counts` added, by way of logs,
+ * since every gamma of a row may underflow. */
+SEXP ffi_dirichlet_rows(SEXP alpha, SEXP counts, SEXP seed) {
+  const int64_t rows = Rf_nrows(alpha);
+  const int64_t columns = Rf_ncols(alpha);
+  stream source = stream_open(key_child(0, (int64_t)Rf_asReal(seed)));
+  SEXP result = PROTECT(ffi_new_matrix(REALSXP, rows, columns, R_NilValue));
+  double *const share = REAL(result);
+  double *const top = SCRATCH(double, rows);
+  double *const sum = SCRATCH_ZEROS(double, rows);
+  for (int64_t j = 0; j < columns; j++) {
+    R_CheckUserInterrupt();
+    for (int64_t i = 0; i < rows; i++) {
+      const double shape = REAL(alpha)[i + rows * j] + REAL(counts)[j];
+      const double value = shape > 0 ? draw_log_gamma(&source, shape) : -INFINITY;
+      share[i + rows * j] = value;
+      top[i] = j == 0 || value > top[i] ? value : top[i];
+    }
+  }
+  for (int64_t j = 0; j < columns; j++) {
+    for (int64_t i = 0; i < rows; i++) {
+      const double gap = share[i + rows * j] - top[i];
+      share[i + rows * j] = gap < -700 ? 0 : exp(gap);
+      sum[i] += share[i + rows * j];
+    }
+  }
+  for (int64_t j = 0; j < columns; j++) {
+    for (int64_t i = 0; i < rows; i++) {
+      share[i + rows * j] /= sum[i];
+    }
+  }
+  UNPROTECT(1);
+  return result;
+}

@@ -100,7 +100,7 @@ p_of_any_prior <- function(fit, truth, column = 1) {
   c(
     p_of_draws(log(fit$concentration), truth$log_concentration),
     p_of_draws(fit$proportions[, column], truth$proportion),
-    p_of_draws(fit$overdispersion * fit$proportions[, column], truth$damped_proportion)
+    p_of_draws(1 / (1 + fit$concentration) * fit$proportions[, column], truth$damped_proportion)
   )
 }
 
@@ -147,3 +147,17 @@ twins_file <- function(name) {
 }
 
 twins_table <- function() t(as.matrix(utils::read.csv(twins_file("Twins.csv"), row.names = 1)))
+
+twins_weights <- function() {
+  factor(scan(twins_file("TwinStudy.t"), quiet = TRUE), 0:2, c("lean", "obese", "overweight"))
+}
+
+# Twelve samples in two groups. "rare" and "none" are in fewer than five samples.
+woods <- matrix(
+  c(
+    3, 9, 0, 1, 0, 5, 2, 1, 4, 0, 1, 12, 0, 2, 0, 7, 3, 0, 0, 0, 2, 8, 2, 3, 0, 4, 6, 0, 1, 0,
+    9, 1, 0, 5, 0, 6, 4, 0, 0, 0, 11, 0, 0, 6, 0, 3, 7, 0, 2, 0, 8, 2, 0, 9, 0, 5, 5, 0, 1, 0
+  ), 12,
+  byrow = TRUE, dimnames = list(paste0("s", 1:12), c("ash", "oak", "rare", "elm", "none"))
+)
+wood_soil <- rep(c("clay", "sand"), each = 6)

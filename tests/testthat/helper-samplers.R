@@ -8,6 +8,9 @@ every_sampler <- list(
   },
   direct = function(n, control) rdirmult_direct(n, paper_2, control = control),
   tree = function(n, control) rdirmult_direct(n, cbind(paper_2, 0), lomax_prior, control),
+  fit = function(n, control) {
+    dirmult_fit(woods, wood_soil, NULL, "category", dirmult_prior(), n, control)
+  },
   mixture = function(n, control) rmixweights_perfect(n, small_likelihood, control = control),
   hmm = function(n, control) rhmm_perfect(n, small_likelihood, states = TRUE, control = control),
   site = function(n, control) rhmm_perfect(n, small_likelihood, update = "site", control = control),

@@ -12,6 +12,7 @@ odd_values <- list(
 )
 
 small_fit <- rdirmult_direct(20, paper_1, control = seeded())
+grouped_fit <- dirmult_fit(paper_1, 1:2, draws = 20, control = seeded())
 walk_functions <- list(update = walk_step, reverse = walk_step, impute = walk_impute)
 
 # A valid call of each function. Any argument that is not given keeps its default.
@@ -27,6 +28,9 @@ valid_calls <- list(
   count_table = list(x = paper_1), dirmult_weak_prior = list(),
   concentration_loglik = list(y = paper_1, concentration = 2),
   rdirmult_shared = list(n = 2, tables = list(paper_1, paper_2)),
+  dirmult_fit = list(y = paper_1, group = 1:2, draws = 2),
+  compare_groups = list(fit = grouped_fit, permutations = 9),
+  pointwise_loglik = list(fit = grouped_fit), dirmult_diversity = list(fit = grouped_fit),
   rdirmultinom = list(n = 2, size = 3, alpha = 1:2),
   rmixweights_perfect = list(n = 2, likelihood = small_likelihood, max_steps = 1e4),
   rhmm_perfect = list(n = 2, likelihood = small_likelihood, max_steps = 1e4),
@@ -51,6 +55,7 @@ valid_methods <- list(
   confint = list(object = small_fit, parm = 1, level = 0.9),
   simulate = list(object = small_fit, nsim = 1, seed = 1),
   weights = list(object = small_fit, log = FALSE),
+  predict = list(object = grouped_fit, group = 1, type = "counts", size = 5, level = 0.9),
   plot = list(x = small_fit, which = "proportions")
 )
 
@@ -96,7 +101,7 @@ for (name in names(c(valid_calls, valid_methods))) {
     withr::local_pdf(NULL)
     set.seed(1)
     valid <- c(valid_calls, valid_methods)[[name]]
-    expect_error(do.call(name, valid), NA)
+    expect_error(suppressMessages(do.call(name, valid)), NA)
     varied <- if (name %in% names(valid_methods)) names(valid)[-1] else names(formals(name))
     faults <- character()
     for (argument in setdiff(varied, "...")) {

@@ -1,0 +1,100 @@
+#' Check a model by leaving out each sample
+#'
+#' `pointwise_loglik()` gives each sample's log probability under each draw, multinomial coefficient
+#' included. The method for [loo::loo()] turns that into an estimate of how well new samples would
+#' be predicted. Compare two fits of one table, with and without groups, say, or with one dispersion
+#' and with many, by [loo::loo_compare()].
+#'
+#' A sample that alone holds some category has a large Pareto k, because the posterior changes much
+#' without it. loo then warns, and its estimate for that sample is too hopeful. Pooling the rarest
+#' categories helps. Weighted draws are resampled first, with a message.
+#'
+#' @param fit,x A result of [dirmult_fit()], [rdirmult_perfect()], [rdirmult_direct()] or
+#'   [rdirmult_shared()].
+#' @param ... Further arguments of [loo::loo()].
+#' @return `pointwise_loglik()`: a matrix with a row for each draw and a column for each sample; for
+#'   [rdirmult_shared()], for each sample of each table. `loo()`: a `psis_loo` object, which leaves
+#'   out samples that have no counts.
+#' @examplesIf requireNamespace("loo", quietly = TRUE) && requireNamespace("vegan", quietly = TRUE)
+#' data(mite, mite.env, package = "vegan")
+#' set.seed(1)
+#' pooled <- dirmult_fit(mite)
+#' by_topography <- dirmult_fit(mite, ~Topo, mite.env)
+#' suppressWarnings(loo::loo_compare(loo::loo(pooled), loo::loo(by_topography)))
+#' @export
+pointwise_loglik <- function(fit) {
+  check_class(fit, "fit", c(dirmult_classes, "dirmult_shared"), dirmult_makers)
+  check_drawn(fit, "fit")
+  if (inherits(fit, "dirmult_shared")) {
+    return(bind_labelled(Map(function(table, shares) {
+      loglik_of_samples(list(new_population(table$data, shares, fit$concentration)), table$data)
+    }, fit$model$tables, fit$proportions)))
+  }
+  loglik_of_samples(populations_of(without_weights(fit)), fit$model$data)
+}
+
+dirmult_classes <- c("dirmult_fit", "dirmult_draws")
+dirmult_makers <- "dirmult_fit(), rdirmult_perfect() or rdirmult_direct()"
+
+loglik_of_samples <- function(populations, counts) {
+  draws <- nrow(populations[[1]]$proportions)
+  check_memory(24 * draws * counts$dim[1], "Use fewer draws.")
+  labels <- labels_or_numbers(counts$samples, counts$dim[1])
+  values <- matrix(0, draws, counts$dim[1], dimnames = list(NULL, labels))
+  for (population in populations) {
+    tables <- node_counts(population$counts, population$layout)
+    nodes <- node_draws(population)
+    total <- 0
+    for (number in seq_along(nodes)) {
+      node <- nodes[[number]]
+      total <- total +
+        .Call(ffi_dirmult_pointwise, tables[[number]], node$concentration, node$proportions)
+    }
+    values[, population$rows] <- t(total)
+  }
+  values
+}
+
+#' @rdname pointwise_loglik
+#' @exportS3Method loo::loo
+loo.perfect_draws <- function(x, ...) {
+  values <- pointwise_loglik(x)
+  values <- values[, colSums(values != 0) > 0, drop = FALSE]
+  # Independent draws have a relative efficiency of 1.
+  loo::loo(values, r_eff = rep(1, ncol(values)), ...)
+}
+
+# For each population, the total variation `distance` of the fitted proportions from the samples'
+# mean shares, and the distance that `chance` alone gives those shares from their expectation.
+misfits <- function(fit) {
+  weights <- importance_weights(fit)
+  vapply(populations_of(fit), function(population) {
+    totals <- margin_totals(population$counts, "row")
+    totals <- totals[totals > 0]
+    if (length(totals) == 0) {
+      return(c(distance = 0, chance = 0))
+    }
+    fitted <- column_means(population$proportions, weights)
+    overdispersion <- stats::median(overall_overdispersion(population))
+    spread <- mean(overdispersion + (1 - overdispersion) / totals) / length(totals)
+    c(
+      distance = sum(abs(fitted - mean_shares(population$counts))) / 2,
+      chance = sum(pmin(sqrt(spread * fitted * (1 - fitted) / (2 * pi)), fitted))
+    )
+  }, c(distance = 0, chance = 0))
+}
+
+note_on_misfit <- function(fit) {
+  if (draw_count(fit) == 0 || length(layout_by_category(fit$model$data)$single) < 2) {
+    return(NULL)
+  }
+  sizes <- misfits(fit)
+  distance <- sizes["distance", sizes["distance", ] > pmax(0.1, sizes["chance", ])]
+  if (length(distance) > 0) {
+    paste0(
+      "The fitted proportions are far from the samples' mean shares: ",
+      format_percent(max(distance)), " of the total would have to move. The categories differ in ",
+      "how variable they are, so use `dirmult_fit(dispersion = \"category\")`."
+    )
+  }
+}

@@ -1,0 +1,120 @@
+#' Fit the Dirichlet-multinomial model to one group of samples or several
+#'
+#' Answers how variable the samples are and what each group's composition is, with exact,
+#' independent posterior draws under a weak prior. Give the result to [compare_groups()] to find the
+#' categories that differ. `vignette("microbiome")` is a worked example.
+#'
+#' @param y The counts, in any form that [count_table()] reads, or the path of a file.
+#' @param group `NULL` for one group; a vector or factor with an entry for each sample; or a
+#'   one-sided formula such as `~ diet`. A formula is looked up in `data`, or else in the sample
+#'   data of a phyloseq or SummarizedExperiment object. Groups are the only covariates.
+#' @param data `NULL`, or a data frame with a row for each sample.
+#' @param dispersion String: one concentration for each `"group"`; one that is `"shared"` by all
+#'   groups; or one for each `"category"` in each group.
+#' @param prior A [dirmult_weak_prior()] or [dirmult_prior()], which every group has independently.
+#' @param draws Whole number: how many draws.
+#' @param control A [perfect_control()].
+#'
+#' @section Matching groups to samples:
+#' If the samples have names, and so has `group` or the rows of `data`, they are matched by name,
+#' and entries for other samples are ignored. A column of `data` that holds the samples' names will
+#' do as well. Otherwise they are taken in order.
+#'
+#' @section A dispersion for each category:
+#' Real taxa differ in how variable they are. With one concentration for them all, the fitted
+#' proportions can then be far from the samples' mean shares, and `print()` says so.
+#' `dispersion = "category"` is the generalised Dirichlet-multinomial of Connor and Mosimann (1969).
+#' The categories are put in order of their total count, and each against all later ones is a table
+#' of two columns with its own concentration. Those seen in fewer than five samples share one last
+#' table. The tables are independent in the posterior, so the draws are still exact. The cost is a
+#' few milliseconds for each category in each group.
+#'
+#' @return A [perfect_draws] object of class `dirmult_fit`. Three fields are lists with an entry for
+#'   each group, or the one entry `all`:
+#'   * `$proportions`: a matrix with a row for each draw and a column for each category, in the
+#'     order of `y`. It is the mean of the fitted distribution of the samples' shares.
+#'   * `$concentration`: a vector; or, by category, a matrix like the proportions, in which the
+#'     categories of the last table have the same values.
+#'   * `$overdispersion`: `1 / (1 + concentration)`.
+#'
+#'   `$group` is a factor with an entry for each sample. `$log_evidence` is as in
+#'   [rdirmult_direct()], and is no test of the groups: see `vignette("evidence")`.
+#'
+#'   By category, summaries give an overall overdispersion: the sum of the shares' variances over
+#'   the sum of `proportions * (1 - proportions)`. With one concentration that is the same number.
+#' @references Connor, R. J. and Mosimann, J. E. (1969). Concepts of independence for proportions
+#'   with a generalization of the Dirichlet distribution. *Journal of the American Statistical
+#'   Association*, 64, 194-206.
+#' @seealso [dirmult_fit_methods], [predict.dirmult_fit()], [dirmult_diversity()],
+#'   [pointwise_loglik()].
+#' @examplesIf requireNamespace("vegan", quietly = TRUE)
+#' data(mite, mite.env, package = "vegan")
+#' set.seed(1)
+#' fit <- dirmult_fit(mite, ~Topo, mite.env, dispersion = "category")
+#' fit
+#' plot(fit)
+#' @export
+dirmult_fit <- function(y, group = NULL, data = NULL, dispersion = c("group", "shared", "category"),
+                        prior = dirmult_weak_prior(), draws = 1000, control = perfect_control()) {
+  dispersion <- check_choice(dispersion, "dispersion", c("group", "shared", "category"))
+  draws <- check_whole(draws, "draws", min = 0)
+  run <- begin_run(control)
+  check_class(prior, "prior", "dirmult_prior")
+  counts <- as_counts(y)
+  data <- sample_table(y, data)
+  model <- list(
+    title = "a Dirichlet-multinomial posterior", data = counts, dispersion = dispersion,
+    group = sample_groups(group, data, counts), prior = complete_prior(prior, counts$categories),
+    layout = if (dispersion == "category") layout_by_category(counts) else one_node(counts)
+  )
+  check_memory(24 * draws * counts$dim[2] * nlevels(model$group))
+  sampler <- tree_sampler(fit_parts(model, has_own_shape = !is.null(prior$shape)))
+  sampler$count_name <- "draws"
+  draw_exactly(draws, sampler, run, tree_task(), function(raw) {
+    raw <- gather_by_group(raw, model)
+    new_draws(raw, "dirmult_fit", model, "the convolution tree",
+      group = model$group, dispersion = dispersion, sample_data = data, more = tree_evidence(raw)
+    )
+  })
+}
+
+counts_by_group <- function(model) {
+  lapply(split(seq_along(model$group), model$group), take_samples, counts = model$data)
+}
+
+# Parts for tree_sampler(). The tables come group by group, and node by node within a group.
+fit_parts <- function(model, has_own_shape) {
+  deltas <- node_deltas(model$prior$delta, model$layout)
+  tables <- lapply(counts_by_group(model), function(counts) {
+    as_table <- function(data, delta) list(data = data, delta = delta)
+    Map(as_table, node_counts(counts, model$layout), deltas)
+  })
+  tables <- unlist(tables, recursive = FALSE, use.names = FALSE)
+  names(tables) <- seq_along(tables)
+  if (model$dispersion == "shared") {
+    return(list(all = list(tables = tables, prior = model$prior)))
+  }
+  lapply(tables, function(table) {
+    prior <- model$prior
+    if (prior_kind(prior) == "gamma" && !has_own_shape) prior$shape <- sum(table$delta)
+    list(tables = list(table), prior = prior)
+  })
+}
+
+gather_by_group <- function(raw, model) {
+  groups <- levels(model$group)
+  group_of_table <- gl(length(groups), length(raw$proportions) / length(groups), labels = groups)
+  by_group <- function(values) split(rep_len(values, length(group_of_table)), group_of_table)
+  categories <- model$data$categories
+  raw$proportions <- lapply(by_group(raw$proportions), join_nodes, model$layout, categories)
+  raw$concentration <- lapply(by_group(raw$concentration), function(nodes) {
+    if (model$dispersion != "category") {
+      return(nodes[[1]])
+    }
+    values <- do.call(cbind, nodes)[, node_of_category(model$layout), drop = FALSE]
+    structure(values, dimnames = list(NULL, categories))
+  })
+  raw$overdispersion <- lapply(raw$concentration, function(values) 1 / (1 + values))
+  raw$fields <- c("proportions", "concentration", "overdispersion", "steps")
+  raw
+}

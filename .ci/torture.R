@@ -42,6 +42,8 @@ calls <- quote({
     rdirmult_gibbs(2, y)$alpha,
     run_to_end(envelope, perfect_control(), list(count = 0, column = 1))$pieces,
     rmixweights_perfect(2, likelihood)$weights,
+    rmixweights_direct(2, likelihood)$weights,
+    rmixnormal_direct(2, 1:3, 2, 1, 0, 3)$means,
     rhmm_perfect(2, likelihood, states = TRUE)$states,
     rising_perfect(2, 1 - diag(2))$spins,
     rchain_perfect(2, finite_chain(matrix(0.5, 2, 2)), "fill")$states,

@@ -81,6 +81,6 @@ draw_by_tree <- function(n, model, run, more = list()) {
     raw[c("proportions", "concentration")] <- list(raw$proportions$all, raw$concentration$all)
     raw$alpha <- alpha_from(raw$concentration, raw$proportions)
     raw$fields <- c("alpha", raw$fields)
-    new_dirmult_draws(raw, model, "the convolution tree", c(more, tree_evidence(raw)))
+    new_dirmult_draws(raw, model, "the convolution tree", c(more, evidence_of(raw)))
   })
 }

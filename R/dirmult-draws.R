@@ -78,15 +78,6 @@ heading.dirmult_draws <- function(x) {
   )
 }
 
-describe_evidence <- function(x) {
-  if (!is.null(x$why_no_evidence)) {
-    paste("Log evidence: none, since", x$why_no_evidence)
-  } else if (isFALSE(is.na(x$log_evidence))) {
-    error <- if (x$log_evidence_se > 0) sprintf(" (standard error %.3f)", x$log_evidence_se)
-    paste0(sprintf("Log evidence: %.3f", x$log_evidence), error)
-  }
-}
-
 #' @param model List from `dirmult_model()`.
 #' @noRd
 describe_dirmult_model <- function(model) {

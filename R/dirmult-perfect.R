@@ -79,8 +79,9 @@ rdirmult_perfect <- function(n, y, prior = dirmult_prior(), block_size = NULL,
     method <- paste0("bounding chains (", chain$spec$update, " update, ", protocol, ")")
     new_dirmult_draws(raw, model, method, list(block_size = raw$block_size))
   }
-  direct <- function(run) draw_directly(n, model, run, list(block_size = NA_real_))
-  draw_or_hand_over(
-    n, chain, run, task, build, if (is_free) list(name = "`rdirmult_direct()`", draw = direct)
-  )
+  direct <- function() {
+    draw <- function() draw_directly(n, model, run, list(block_size = NA_real_))
+    list(name = "`rdirmult_direct()`", draw = draw)
+  }
+  draw_or_hand_over(n, chain, run, task, build, if (is_free) direct)
 }

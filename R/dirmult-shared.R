@@ -36,7 +36,7 @@ rdirmult_shared <- function(n, tables, prior = dirmult_weak_prior(), control = p
     raw$concentration <- raw$concentration[[1]]
     raw$overdispersion <- 1 / (1 + raw$concentration)
     raw$fields <- c("concentration", "overdispersion", "proportions", "steps")
-    new_draws(raw, "dirmult_shared", model, "the convolution tree", more = tree_evidence(raw))
+    new_draws(raw, "dirmult_shared", model, "the convolution tree", more = evidence_of(raw))
   })
 }
 

@@ -85,15 +85,3 @@ prepare_parts <- function(parts, run) {
     log_evidence_se = 0 * c(log_mass), why_no_evidence = attr(log_mass, "reason")
   ))
 }
-
-# The fields that a result has for the evidence, whether or not set-up got so far.
-tree_evidence <- function(raw) {
-  evidence <- raw$prepared$evidence
-  if (is.null(evidence)) {
-    return(list(log_evidence = NA_real_, log_evidence_se = NA_real_))
-  }
-  if (!is.null(evidence$why_no_evidence)) {
-    inform("The draws are exact, but there is no evidence: ", evidence$why_no_evidence, ".")
-  }
-  Filter(Negate(is.null), evidence)
-}

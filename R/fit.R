@@ -73,7 +73,7 @@ dirmult_fit <- function(y, group = NULL, data = NULL, dispersion = c("group", "s
   draw_exactly(draws, sampler, run, tree_task(), function(raw) {
     raw <- gather_by_group(raw, model)
     new_draws(raw, "dirmult_fit", model, "the convolution tree",
-      group = model$group, dispersion = dispersion, sample_data = data, more = tree_evidence(raw)
+      group = model$group, dispersion = dispersion, sample_data = data, more = evidence_of(raw)
     )
   })
 }

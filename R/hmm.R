@@ -39,7 +39,7 @@ rhmm_perfect <- function(n, likelihood, log = FALSE, block_size = NULL, update =
   longest <- if (update == "path") 2e4 else 1e6
   model <- list(
     title = "the posterior of a two-state hidden Markov model",
-    likelihood = scaled_likelihood(likelihood, log, c(longest, 2, 2 * longest))
+    likelihood = scaled_likelihood(likelihood, log, c(longest, 2, 2 * longest))$values
   )
   sampler <- hmm_sampler(model$likelihood, update, check_flag(states, "states"))
   task <- block_task("restart", block_size, max_steps)

@@ -1,10 +1,7 @@
 # Likelihood matrices, for the mixture and hidden Markov models.
 
-#' Each row scaled to a maximum of 1, which changes no posterior and rules out underflow
-#' @param likelihood The user's matrix or data frame.
-#' @param log Flag: whether it holds logs.
-#' @param limits Numeric vector: the most rows, columns and cells.
-#' @noRd
+# The `values` with each row scaled to a maximum of 1, which changes no posterior, and the
+# `log_scale` that the evidence needs back. `limits` are the most rows, columns and cells.
 scaled_likelihood <- function(likelihood, log, limits) {
   likelihood <- as_numeric_matrix(likelihood, "likelihood")
   if (nrow(likelihood) < 1 || ncol(likelihood) < 2) {
@@ -40,5 +37,8 @@ scaled_likelihood <- function(likelihood, log, limits) {
       "`log = TRUE`; otherwise remove it or widen a component."
     )
   }
-  if (log) exp(likelihood - top) else likelihood / top
+  list(
+    values = if (log) exp(likelihood - top) else likelihood / top,
+    log_scale = sum(if (log) top else log(top))
+  )
 }

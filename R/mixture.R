@@ -2,7 +2,10 @@
 #'
 #' Observations come from a mixture of known components, with unknown weights that have a Dirichlet
 #' prior. This is the perfect sampler of Berthelsen, Breyer and Roberts, under the restart protocol.
-#' Components with unknown parameters are not offered.
+#' For unknown means, see [rmixnormal_direct()].
+#'
+#' If none of `block_size`, `bounds` and `max_steps` is given and the chain would be slow, the draws
+#' come from [rmixweights_direct()], with a message. `$block_size` is then `NA`.
 #'
 #' The chain's state is the number of observations in each component, and there are two ways to
 #' bound it. Intervals are cheap, but stall when components overlap. Exact sets follow one state
@@ -40,20 +43,27 @@ rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_siz
                                 bounds = c("auto", "interval", "exact"),
                                 control = perfect_control(), max_steps = NULL) {
   n <- check_draw_count(n)
+  run <- begin_run(control)
+  is_open <- is_unset(block_size) && missing(bounds) && is.null(max_steps)
   bounds <- check_choice(bounds, "bounds", c("auto", "interval", "exact"))
-  model <- mixture_model(likelihood, prior, log)
+  scaled <- scaled_likelihood(likelihood, log, mixture_limits)
+  model <- mixture_model(scaled$values, prior)
   sampler <- mixture_sampler(model, bounds, gives_up = is.null(max_steps))
-  task <- block_task("restart", block_size, max_steps)
-  draw_exactly(n, sampler, control, task, function(raw) {
+  build <- function(raw) {
     method <- paste0("read-once blocks (", bounds, " bounds)")
     new_draws(raw, "mixweights_draws", model, method, block_size = raw$block_size)
-  })
+  }
+  direct <- function() {
+    draw <- direct_weights(n, model, scaled$log_scale, run, list(block_size = NA_real_))
+    list(name = "`rmixweights_direct()`", draw = draw)
+  }
+  task <- block_task("restart", block_size, max_steps)
+  draw_or_hand_over(n, sampler, run, task, build, if (is_open) direct)
 }
 
-#' @param likelihood,prior,log The user's arguments.
-#' @noRd
-mixture_model <- function(likelihood, prior, log) {
-  likelihood <- scaled_likelihood(likelihood, log, c(1e6, 200, 1e7))
+mixture_limits <- c(rows = 1e6, columns = 200, cells = 1e7)
+
+mixture_model <- function(likelihood, prior) {
   colnames(likelihood) <- labels_or_numbers(colnames(likelihood), ncol(likelihood))
   prior <- check_positive(prior, "prior", c(1e-8, 1e8), single = FALSE)
   list(
@@ -77,7 +87,7 @@ mixture_sampler <- function(model, bounds, gives_up = TRUE) {
     format_count(signif(basins, 2)), " basins, and the limit is ", format_count(capacity), ". "
   )
   if (bounds == "exact" && basins > capacity) {
-    abort_limit(limit, "Use `bounds = \"auto\"`, or merge components.")
+    abort_limit(limit, "Use `rmixweights_direct()`.")
   }
   spec <- list(
     likelihood = t(model$likelihood), observations = size, components = colnames(model$likelihood),
@@ -86,9 +96,9 @@ mixture_sampler <- function(model, bounds, gives_up = TRUE) {
     patience = if (!gives_up) Inf else if (bounds == "interval") 5000 else 100
   )
   new_sampler(call_mixture, spec, "weights", 8 * r, advice = if (bounds == "interval") {
-    "Interval bounds stall when components overlap. Use `bounds = \"auto\"`."
+    "Interval bounds stall when components overlap. Use `rmixweights_direct()`."
   } else {
-    paste0(limit, "Merge components that overlap, or if you set `block_size`, raise it.")
+    paste0(limit, "Use `rmixweights_direct()`, or if you set `block_size`, raise it.")
   })
 }
 

@@ -3,7 +3,8 @@
 # the seed alone.
 
 # `chain` is a sampler, or the error that says why there can be none. `other` is `NULL` for no
-# hand-over; or it has a `name`, and a function `draw` of the run.
+# hand-over. Or it is a function that gives the other sampler's `name` and a function to `draw` from
+# it; if it meets a limit, the chain is given its full time after all.
 draw_or_hand_over <- function(n, chain, control, task, build, other) {
   run <- begin_run(control)
   is_refused <- inherits(chain, "error")
@@ -17,11 +18,21 @@ draw_or_hand_over <- function(n, chain, control, task, build, other) {
       return(draw_exactly(n, chain, run, task, build, pilot))
     }
   }
+  other <- tryCatch(other(), perfectsampling_limit_error = identity)
+  if (inherits(other, "error")) {
+    if (is_refused) stop(other)
+    return(draw_as_last_resort(n, chain, run, task, build, other))
+  }
   inform(
     "The bounding chains ", if (is_refused) "cannot take this model" else "would be slow here",
     ", so the draws come from ", other$name, ", which is exact too."
   )
-  other$draw(run)
+  other$draw()
+}
+
+draw_as_last_resort <- function(n, chain, run, task, build, refusal) {
+  chain$advice <- paste("The chains do not meet, and no other sampler helps.", refusal$message)
+  draw_exactly(n, chain, run, task, build)
 }
 
 sampler_or_refusal <- function(sampler) tryCatch(sampler, perfectsampling_error = identity)

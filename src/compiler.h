@@ -4,6 +4,7 @@
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 4")
+#define UNROLL_8 _Pragma("GCC unroll 8")
 
 #ifdef _OPENMP
 #define SIMD _Pragma("omp simd")

@@ -128,6 +128,10 @@ double *ffi_add_vector(ffi_run *run, const char *name, int64_t size) {
   return REAL(ffi_add(run, name, Rf_allocVector(REALSXP, (R_xlen_t)size)));
 }
 
+void ffi_add_bytes(ffi_run *run, const char *name, const void *data, size_t bytes) {
+  memcpy(RAW(ffi_add(run, name, Rf_allocVector(RAWSXP, (R_xlen_t)bytes))), data, bytes);
+}
+
 SEXP ffi_new_matrix(SEXPTYPE type, int64_t rows, int64_t columns, SEXP labels) {
   if (rows > INT32_MAX || columns > INT32_MAX) {
     Rf_error("Internal error: a result is too large for a matrix.");

@@ -38,6 +38,7 @@ SEXP ffi_end(ffi_run *run);
 /* Add a field to the result. `labels` names the columns, or is NULL. */
 SEXP ffi_add(ffi_run *run, const char *name, SEXP value);
 double *ffi_add_vector(ffi_run *run, const char *name, int64_t size);
+void ffi_add_bytes(ffi_run *run, const char *name, const void *data, size_t bytes);
 SEXP ffi_add_matrix(ffi_run *run, const char *name, SEXPTYPE type, int64_t rows,
                     int64_t columns, SEXP labels);
 

@@ -5,22 +5,16 @@
 #include "panel_law.h"
 #include "scratch.h"
 
-#include <string.h>
-
-static void add_bytes(ffi_run *run, const char *name, const void *data, size_t bytes) {
-  memcpy(RAW(ffi_add(run, name, Rf_allocVector(RAWSXP, (R_xlen_t)bytes))), data, bytes);
-}
-
 SEXP ffi_tree_build(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
   const sparse_counts counts = ffi_read_counts(list_get(spec, "data"));
   const dirmult_model model =
       dirmult_model_of(&counts, list_doubles(spec, "delta"), (concentration_prior){0});
   const dirmult_tree tree = dirmult_tree_of(&model, &run.plan);
-  add_bytes(&run, "nodes", tree.node, (size_t)tree.nodes * sizeof *tree.node);
-  add_bytes(&run, "panels", tree.panel, (size_t)tree.panels * sizeof *tree.panel);
-  add_bytes(&run, "order", tree.order, (size_t)tree.columns * sizeof *tree.order);
-  add_bytes(&run, "delta", tree.delta, (size_t)tree.columns * sizeof *tree.delta);
+  ffi_add_bytes(&run, "nodes", tree.node, (size_t)tree.nodes * sizeof *tree.node);
+  ffi_add_bytes(&run, "panels", tree.panel, (size_t)tree.panels * sizeof *tree.panel);
+  ffi_add_bytes(&run, "order", tree.order, (size_t)tree.columns * sizeof *tree.order);
+  ffi_add_bytes(&run, "delta", tree.delta, (size_t)tree.columns * sizeof *tree.delta);
   ffi_add(&run, "constant", Rf_ScalarReal(tree.constant));
   ffi_add(&run, "power", Rf_ScalarReal(tree.power));
   return ffi_end(&run);

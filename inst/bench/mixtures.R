@@ -45,18 +45,31 @@ compare <- function(name, published, jags, n, draw) {
   )
 }
 
-#' @param means Numeric vector.
-#' @param published Number: milliseconds a draw.
-#' @param n Whole number of draws.
-mixture_row <- function(means, published, n) {
-  x <- stats::rnorm(1000, sample(means, 1000, TRUE), 0.5)
+normal_data <- function(means) stats::rnorm(1000, sample(means, 1000, TRUE), 0.5)
+
+mixture_rows <- function(means, published, n) {
+  x <- normal_data(means)
   likelihood <- outer(x, means, stats::dnorm, sd = 0.5)
   data <- list(x = x, n = 1000, means = means, precision = 4, ones = rep(1, length(means)))
-  compare(
-    paste("means", toString(means)), published, jags_milliseconds(jags_mixture, data), n,
-    function(n) rmixweights_perfect(n, likelihood)
+  jags <- jags_milliseconds(jags_mixture, data)
+  name <- paste0("means ", toString(means), c(": chains", ": direct"))
+  chains <- function(n) rmixweights_perfect(n, likelihood, bounds = "auto")
+  list(
+    compare(name[1], published, jags, n, chains),
+    compare(name[2], published, jags, 1000, function(n) rmixweights_direct(n, likelihood))
   )
 }
+
+target_row <- function(setup, target, sampler, ...) {
+  draw <- function() sampler(1000, ...)
+  data.frame(
+    setup, target,
+    seconds = seconds_for(draw, most = 5, budget = 5), acceptance = draw()$acceptance,
+    peak_mb = peak_megabytes(draw)
+  )
+}
+
+overlapping <- function(r) outer(normal_data(1:r), 1:r, stats::dnorm, sd = 0.5)
 
 #' @param size Whole number of observations.
 #' @param sd,published Numbers.
@@ -79,7 +92,16 @@ hmm_rows <- function(size, sd, published, updates) {
 show_machine()
 set.seed(1)
 show_table("Milliseconds per independent draw, pilot included, and their time over ours", c(
-  list(mixture_row(0:2, 500, 100), mixture_row(0:2 / 2, 800, 100), mixture_row(0:4, 72600, 30)),
+  mixture_rows(0:2, 500, 100), mixture_rows(0:2 / 2, 800, 100), mixture_rows(0:4, 72600, 30),
   hmm_rows(26, 0.5, 180, c("site", "path")), hmm_rows(101, 0.5, 1020, c("site", "path")),
   hmm_rows(1000, 1, NA_real_, "path")
+))
+
+scales <- outer(stats::rt(5000, 4), 0.25 * 1.5^(0:9), function(x, sd) stats::dnorm(x, 0, sd))
+show_table("Seconds for 1,000 direct draws, set-up included", list(
+  target_row("20 overlapping normals", 1, rmixweights_direct, overlapping(20)),
+  target_row("40 overlapping normals", 10, rmixweights_direct, overlapping(40)),
+  target_row("5,000 t4 under ten scales", 15, rmixweights_direct, scales),
+  target_row("faithful, two means", 0.5, rmixnormal_direct, faithful$waiting, 2, 6, 70, 20),
+  target_row("galaxies, three means", 3, rmixnormal_direct, MASS::galaxies / 1000, 3, 2, 20, 10)
 ))

@@ -16,7 +16,7 @@ p_of_calibration <- function(cases, simulate_case) {
 }
 
 dirmult_case <- function(sampler, largest_total, firmness = 1, rates = c(-0.5, 0.7),
-                         lomax = FALSE) {
+                         own_prior = NULL) {
   function() {
     k <- sample(2:6, 1)
     totals <- ceiling(largest_total^runif(sample(6, 1)))
@@ -25,7 +25,11 @@ dirmult_case <- function(sampler, largest_total, firmness = 1, rates = c(-0.5, 0
     rate <- 10^runif(1, rates[1], rates[2])
     prior <- dirmult_prior(delta, shape, rate)
     omega <- rgamma(1, shape, rate)
-    if (lomax) {
+    if (identical(own_prior, "weak")) {
+      prior <- dirmult_weak_prior(delta)
+      omega <- 1 / runif(1) - 1
+    }
+    if (identical(own_prior, "lomax")) {
       prior <- dirmult_prior(delta, log_density = lomax_prior$log_density)
       omega <- 8 * (runif(1)^(-1 / 5) - 1)
     }
@@ -39,16 +43,19 @@ dirmult_case <- function(sampler, largest_total, firmness = 1, rates = c(-0.5, 0
 }
 
 test_that("the Dirichlet-multinomial samplers are calibrated", {
+  joint <- function(...) rdirmult_perfect(..., update = "joint")
   componentwise <- function(...) rdirmult_perfect(..., update = "componentwise")
   doubling <- function(...) rdirmult_perfect(..., protocol = "doubling")
   check <- function(name, cases, ...) {
     expect_reported(name, p_of_calibration(cases, dirmult_case(...)))
   }
   check("calibration: direct", 10000, rdirmult_direct, 1e6, firmness = 5, rates = c(-3, 1))
-  check("calibration: joint", 5000, rdirmult_perfect, 300)
+  check("calibration: joint", 5000, joint, 300)
   check("calibration: componentwise", 1000, componentwise, 20)
   check("calibration: doubling", 1000, doubling, 20)
-  check("calibration: log density", 500, rdirmult_perfect, 10, lomax = TRUE)
+  check("calibration: log density", 500, joint, 10, own_prior = "lomax")
+  check("calibration: tree, log density", 2000, rdirmult_direct, 1e4, own_prior = "lomax")
+  check("calibration: tree, weak prior", 3000, rdirmult_direct, 1e6, own_prior = "weak")
 })
 
 test_that("the mixture sampler is calibrated", {
@@ -63,6 +70,31 @@ test_that("the mixture sampler is calibrated", {
       list(truth = weights[1:2], draws = fit$weights[, 1:2])
     }))
   }
+})
+
+test_that("the direct sampler of weights is calibrated", {
+  expect_reported("calibration: weights, direct", p_of_calibration(3000, function() {
+    r <- sample(2:12, 1)
+    prior <- pmax(10^runif(r, -0.5, 0.7), 1)
+    weights <- proportions(rgamma(r, prior))
+    means <- seq_len(r) * runif(1, 0.3, 3)
+    x <- rnorm(sample(300, 1), sample(means, 300, TRUE, weights))
+    fit <- rmixweights_direct(draws_each, outer(x, means, dnorm), prior)
+    list(truth = weights[1:2], draws = fit$weights[, 1:2])
+  }))
+})
+
+test_that("the sampler of unknown means is calibrated", {
+  expect_reported("calibration: unknown means", p_of_calibration(2000, function() {
+    k <- sample(2:3, 1)
+    prior <- 10^runif(1, -0.5, 0.7)
+    prior_sd <- 10^runif(1, 0, 1)
+    weights <- proportions(rgamma(k, prior))
+    means <- sort(rnorm(k, 2, prior_sd))
+    x <- rnorm(sample(60, 1), sample(means, 60, TRUE, weights), 0.8)
+    fit <- rmixnormal_direct(draws_each, x, k, 0.8, 2, prior_sd, prior)
+    list(truth = c(means[1:2], weights[1]), draws = cbind(fit$means[, 1:2], fit$weights[, 1]))
+  }))
 })
 
 test_that("the hidden Markov sampler is calibrated", {

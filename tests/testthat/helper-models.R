@@ -24,14 +24,16 @@ allocation_oracle <- function(likelihood, prior) {
   shapes <- t(apply(allocations, 1, tabulate, r) + rep_len(prior, r))
   mass <- apply(allocations, 1, function(z) prod(likelihood[cbind(rows, z)])) *
     exp(rowSums(lgamma(shapes)))
+  total <- sum(shapes[1, ])
+  prior <- rep_len(prior, r)
+  log_evidence <- log(sum(mass)) - lgamma(total) + lgamma(sum(prior)) - sum(lgamma(prior))
   mass <- mass / sum(mass)
   a <- shapes[, 1]
-  total <- sum(shapes[1, ])
   centre <- sum(mass * a / total)
   cuts <- centre * c(0.3, 1)
   list(
     mean = centre, sd = sqrt(sum(mass * a * (a + 1) / (total * (total + 1))) - centre^2),
-    cuts = cuts,
+    log_evidence = log_evidence, first = unname(colSums(mass * (allocations == 1))), cuts = cuts,
     levels = vapply(cuts, function(cut) sum(mass * pbeta(cut, a, total - a)), 0)
   )
 }

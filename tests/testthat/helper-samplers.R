@@ -12,6 +12,8 @@ every_sampler <- list(
     dirmult_fit(woods, wood_soil, NULL, "category", dirmult_prior(), n, control)
   },
   mixture = function(n, control) rmixweights_perfect(n, small_likelihood, control = control),
+  weights = function(n, control) rmixweights_direct(n, small_likelihood, control = control),
+  normal = function(n, control) rmixnormal_direct(n, c(-1, 0, 3), 2, 1, 0, 3, control = control),
   hmm = function(n, control) rhmm_perfect(n, small_likelihood, states = TRUE, control = control),
   site = function(n, control) rhmm_perfect(n, small_likelihood, update = "site", control = control),
   ising = function(n, control) rising_perfect(n, 1 - diag(3), beta = 0.3, control = control),

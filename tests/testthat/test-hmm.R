@@ -81,7 +81,7 @@ test_that("exact sets equal the brute-force image", {
   is_possible <- rowSums(everything) == 14 & abs(everything[, 1] - everything[, 2]) <= 1
   everything <- everything[is_possible, ]
   for (trial in 1:10) {
-    likelihood <- scaled_likelihood(normal_hmm(14, 1.5), FALSE, Inf)
+    likelihood <- scaled_likelihood(normal_hmm(14, 1.5), FALSE, Inf)$values
     record <- trace_of(hmm_sampler(likelihood, "path", FALSE), 3, trial, traced_rows = 150)
     states <- everything
     for (i in 1:3) {
@@ -95,7 +95,7 @@ test_that("exact sets equal the brute-force image", {
 test_that("a chain stays within the bounds, and does not disturb them", {
   set.seed(1)
   for (trial in 1:40) {
-    likelihood <- scaled_likelihood(normal_hmm(40, runif(1, 0.4, 1.2)), FALSE, Inf)
+    likelihood <- scaled_likelihood(normal_hmm(40, runif(1, 0.4, 1.2)), FALSE, Inf)$values
     update <- c("path", "site")[1 + trial %% 2]
     steps <- function(...) {
       apply(trace_of(hmm_sampler(likelihood, update, FALSE), 10, trial, ...), 1, count_trace, 4, 40)

@@ -1,6 +1,6 @@
 test_that("the gamma function rises and has the right law at every count", {
   prior <- c(1, 0.3, 7.5)
-  sampler <- mixture_sampler(mixture_model(matrix(1, 150, 3), prior, FALSE), "interval", FALSE)
+  sampler <- mixture_sampler(mixture_model(matrix(1, 150, 3), prior), "interval", FALSE)
   # With equal likelihoods these bounds stay wide, but only a first update is sure to be whole.
   gammas <- lapply(1:3000, function(seed) count_trace(trace_of(sampler, 1, seed), 3, 150)$gamma)
   for (k in 1:3) {
@@ -29,9 +29,7 @@ test_that("exact sets equal the brute-force image, and intervals contain it", {
   for (trial in 1:12) {
     r <- sample(2:4, 1)
     size <- c(NA, 40, 18, 9)[r]
-    model <- mixture_model(
-      normal_mixture(size, seq_len(r) * runif(1, 0.3, 1.5)), runif(r, 0.2, 3), FALSE
-    )
+    model <- mixture_model(normal_mixture(size, seq_len(r) * runif(1, 0.3, 1.5)), runif(r, 0.2, 3))
     everything <- as.matrix(expand.grid(rep(list(0:size), r)))
     everything <- unname(everything[rowSums(everything) == size, ])
     for (bounds in c("exact", "interval")) {
@@ -51,9 +49,7 @@ test_that("a chain stays within the bounds, and does not disturb them", {
   set.seed(1)
   for (trial in 1:30) {
     r <- sample(2:5, 1)
-    model <- mixture_model(
-      normal_mixture(60, seq_len(r) * runif(1, 0.3, 2)), 10^runif(1, -2, 1), FALSE
-    )
+    model <- mixture_model(normal_mixture(60, seq_len(r) * runif(1, 0.3, 2)), 10^runif(1, -2, 1))
     sampler <- mixture_sampler(model, sample(c("auto", "interval", "exact"), 1))
     steps <- function(...) apply(trace_of(sampler, 15, trial, ...), 1, count_trace, r, 60)
     with <- steps(start = as.double(rmultinom(1, 60, rexp(r)^3)))

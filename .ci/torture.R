@@ -46,6 +46,7 @@ calls <- quote({
     rmixnormal_direct(2, 1:3, 2, 1, 0, 3)$means,
     rhmm_perfect(2, likelihood, states = TRUE)$states,
     rising_perfect(2, 1 - diag(2))$spins,
+    rising_perfect(2, 1 - diag(2), c(0, Inf), method = "elimination")$spins,
     rchain_perfect(2, finite_chain(matrix(0.5, 2, 2)), "fill")$states,
     rchain_perfect(1, monotone_chain(function(x, u) u, 0, 1))$states,
     ddirmultinom(y, 1:2),

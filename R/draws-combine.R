@@ -16,6 +16,7 @@ c.perfect_draws <- function(...) {
     joined[[setting]] <- unique(unlist(lapply(drawn, `[[`, setting)))
   }
   for (part in parts) {
+    joined$log_partition <- c(joined$log_partition, part$log_partition)[1]
     if (isTRUE(is.na(joined$log_evidence)) && !is.null(part$log_evidence)) {
       joined[c("log_evidence", "log_evidence_se")] <- part[c("log_evidence", "log_evidence_se")]
     }

@@ -100,12 +100,5 @@ igraph_as_matrix <- function(graph) {
 #' @param cells List from `as_couplings()`.
 #' @noRd
 adjacency_of <- function(cells) {
-  above <- which(cells$row < cells$column)
-  below <- which(cells$row > cells$column)
-  edge <- integer(length(cells$row))
-  edge[above] <- edge[below[order(cells$row[below], cells$column[below])]] <- seq_along(above) - 1L
-  list(
-    first = c(0L, cumsum(tabulate(cells$column, cells$size))), neighbour = cells$row - 1L,
-    edge = edge
-  )
+  list(first = c(0L, cumsum(tabulate(cells$column, cells$size))), neighbour = cells$row - 1L)
 }

@@ -3,7 +3,13 @@
 #' Each site `i` has a value `x[i]`, one of the two `responses`, with probability proportional to
 #' `exp(-beta * energy)`, where the energy is
 #' \deqn{-\sum_{i<j} \mathrm{graph}_{ij} x_i x_j - \sum_i \mathrm{thresholds}_i x_i.}
-#' The arguments mean what they do in the IsingSampler package, but the default coding is -1 and 1.
+#'
+#' **The default coding is -1 and 1.** The arguments mean what they do in the IsingSampler package,
+#' but there the default is 0 and 1, which is another model. For a network from IsingFit, or a call
+#' ported from IsingSampler, give `responses = c(0L, 1L)`.
+#'
+#' If neither `method` nor `max_steps` is given, the call uses `"cftp"` where that is quick, and
+#' otherwise says which method it has turned to. All are exact.
 #'
 #' * `"cftp"` is Propp and Wilson's coupling from the past on heat-bath sweeps, with a bounding
 #'   chain if some couplings are negative. It is the fastest when couplings are weak.
@@ -13,12 +19,19 @@
 #' * `"cluster"` is coupling from the past on the random-cluster model, for couplings that are not
 #'   negative. It works at and below the critical temperature, where the other two do not. Fields of
 #'   both signs (after recoding to -1 and 1) are handled by rejection, and so must be few or weak.
+#' * `"elimination"` sums the sites out one at a time, and samples them backwards. It takes any
+#'   signs at any temperature. Its time and memory are about `2^width`, and it may use 1 GB: enough
+#'   for any network of 27 sites, a grid of 20 by 20, and long trees, ladders and narrow grids.
 #'
-#' Randomness is replayed, not stored. Memory is proportional to the sites plus the edges, and for
-#' `"fill"` to the sites times the logarithm of the steps. A step is one sweep.
+#' A step is one sweep. The chains replay their randomness, so their memory is proportional to the
+#' sites plus the edges, and for `"fill"` to the sites times the logarithm of the steps.
+#'
+#' An infinite threshold pins its site: `Inf` at the higher response and `-Inf` at the lower, or the
+#' reverse if `beta` is negative. The site's own infinite term is left out of `$energy` and
+#' `$log_partition`, while its couplings count.
 #'
 #' Each site's field is summed to about 30 digits, so a coupling like -1e20 can stand for a hard
-#' constraint beside ordinary terms.
+#' constraint beside ordinary terms. With terms over 1e4, elimination takes three times the memory.
 #'
 #' @inheritParams rdirmult_perfect
 #' @param graph The couplings: a symmetric numeric matrix with a zero diagonal, dense or of the
@@ -27,7 +40,7 @@
 #' @param thresholds Numeric vector: the field, one value or one for each site.
 #' @param beta Number: the inverse temperature, at most 1e100 in size.
 #' @param responses Numeric vector: the two values of a site, such as `c(0L, 1L)`.
-#' @param method String: `"cftp"`, `"fill"` or `"cluster"`.
+#' @param method String: `"cftp"` (or `"CFTP"`), `"fill"`, `"cluster"` or `"elimination"`.
 #' @param max_steps Whole number or `Inf`: the most steps for one draw. Under `"fill"`, the draws
 #'   that finish within it are returned, with a warning if some did not. Otherwise passing it is an
 #'   error. `NULL` allows some 15 seconds of work, or 2,000 sweeps if that is more.
@@ -37,7 +50,8 @@
 #' @param ... Graphical parameters for [plot.default()].
 #' @return A [perfect_draws] object of class `ising_draws`, with `$spins`, a matrix with a row for
 #'   each draw and a column for each site, and each draw's `$magnetisation` (its mean over the
-#'   sites) and `$energy`.
+#'   sites) and `$energy`. Elimination adds `$log_partition`, the log of the sum of
+#'   `exp(-beta * energy)` over all states.
 #' @references Propp, J. G. and Wilson, D. B. (1996). Exact sampling with coupled Markov chains and
 #'   applications to statistical mechanics. *Random Structures and Algorithms* 9, 223-252.
 #'
@@ -53,42 +67,53 @@
 #' plot(rising_perfect(1, ising_grid(40, torus = TRUE), beta = critical, method = "cluster"))
 #' @export
 rising_perfect <- function(n, graph, thresholds = 0, beta = 1, responses = c(-1L, 1L),
-                           method = c("cftp", "fill", "cluster"), control = perfect_control(),
-                           max_steps = NULL) {
+                           method = c("cftp", "fill", "cluster", "elimination"),
+                           control = perfect_control(), max_steps = NULL) {
   n <- check_draw_count(n)
-  method <- check_choice(method, "method", c("cftp", "fill", "cluster"))
+  run <- begin_run(control)
+  is_open <- missing(method) && is.null(max_steps)
+  if (identical(method, "CFTP")) method <- "cftp"
+  choice <- list(method = check_choice(method, "method", names(ising_methods)))
   model <- ising_model(graph, thresholds, beta, responses)
-  sampler <- ising_sampler(model, method)
-  sweep_work <- 15 * model$graph$size + 2 * length(model$graph$value)
+  sampler <- ising_sampler(model, choice$method)
+  if (is_open && n > 0) {
+    check_output_size(n, sampler, run)
+    choice <- choose_ising_method(model, run)
+    sampler <- ising_sampler(model, choice$method)
+  }
+  if (choice$method == "elimination") {
+    sampler$prepare <- function(run) prepare_elimination(sampler, run, choice$order)
+  }
+  is_fill <- choice$method == "fill"
   task <- c(
     list(
-      task = if (method == "fill") "fill_afresh" else "doubling", block_size = 1,
-      pass_limited = method == "fill" && !is.null(max_steps)
+      task = if (is_fill) "fill_afresh" else "doubling", block_size = 1,
+      pass_limited = is_fill && !is.null(max_steps)
     ),
-    step_limit(max_steps, max(work_limits$pilot_run, 2000 * sweep_work))
+    step_limit(max_steps, max(work_limits$pilot_run, 2000 * sweep_work(model)))
   )
-  description <- c(
-    cftp = "coupling from the past", fill = "Fill's algorithm",
-    cluster = "coupling from the past on the random-cluster model"
-  )
-  draw_exactly(n, sampler, control, task, function(raw) {
-    new_draws(raw, "ising_draws", model, description[[method]])
+  draw_exactly(n, sampler, run, task, function(raw) {
+    draws <- new_draws(raw, "ising_draws", model, ising_methods[[choice$method]])
+    draws$log_partition <- raw$prepared$log_partition
+    draws
   })
 }
+
+ising_methods <- c(
+  cftp = "coupling from the past", fill = "Fill's algorithm",
+  cluster = "coupling from the past on the random-cluster model", elimination = "elimination"
+)
 
 #' @param graph,thresholds,beta,responses The user's arguments.
 #' @noRd
 ising_model <- function(graph, thresholds, beta, responses) {
   graph <- as_couplings(graph)
-  thresholds <- plain_numbers(thresholds)
   beta <- plain_numbers(beta)
   responses <- plain_numbers(responses)
-  if (!is.numeric(thresholds) || !all(is.finite(thresholds))) {
-    abort_input("`thresholds` must be finite numbers, with no NA. Use 0 for a site with no field.")
-  }
   if (!is_number(beta) || abs(beta) > 1e100) {
     abort_input("`beta` must be one number, at most 1e100 in size, not ", describe(beta), ".")
   }
+  thresholds <- check_thresholds(thresholds, beta)
   is_pair <- is.numeric(responses) && length(responses) == 2 && isTRUE(all(abs(responses) <= 1e6))
   if (!is_pair || responses[1] == responses[2]) {
     abort_input("`responses` must be two different numbers within 1e6 of zero, such as `c(0, 1)`.")
@@ -101,21 +126,38 @@ ising_model <- function(graph, thresholds, beta, responses) {
   )
 }
 
+check_thresholds <- function(thresholds, beta) {
+  thresholds <- plain_numbers(thresholds)
+  if (!is.numeric(thresholds) || anyNA(thresholds)) {
+    abort_input("`thresholds` must be numbers, with no NA. Use 0 for a site with no field.")
+  }
+  if (beta == 0 && any(is.infinite(thresholds))) {
+    abort_input("Infinite `thresholds` have no meaning at `beta = 0`. Use a tiny positive `beta`.")
+  }
+  thresholds
+}
+
+# A coupling to a pinned site is only a field, whatever its sign.
+is_repulsive <- function(model) {
+  is_free <- is.finite(model$thresholds)
+  sign(model$beta) * model$graph$value < 0 & is_free[model$graph$row] & is_free[model$graph$column]
+}
+
 #' Scales the model by a power of two that keeps every sum finite; see src/ising.h
 #' @param model List from `ising_model()`.
 #' @param method String.
 #' @noRd
 ising_sampler <- function(model, method) {
   graph <- model$graph
-  largest <- max(abs(graph$value), abs(model$thresholds))
+  largest <- max(abs(graph$value), abs(model$thresholds[is.finite(model$thresholds)]), 0)
   unit <- (if (model$beta < 0) -1 else 1) * 2^max(0, ceiling(log2(largest)) - 900)
-  is_negative <- model$beta * graph$value < 0
-  if (method != "cftp" && any(is_negative)) {
+  is_negative <- is_repulsive(model)
+  if (method %in% c("fill", "cluster") && any(is_negative)) {
     at <- which.max(is_negative)
     abort_input(
       "Method ", quoted(method), " needs couplings that are not negative, but `beta * graph` is ",
       "negative in ", describe_cell(graph$row[at], graph$column[at]), ". ",
-      "Use `method = \"cftp\"`."
+      "Use `method = \"cftp\"` or `\"elimination\"`, or leave `method` out."
     )
   }
   spec <- c(adjacency_of(graph), list(
@@ -124,16 +166,14 @@ ising_sampler <- function(model, method) {
     responses = as.double(model$responses), is_whole = is.integer(model$responses),
     labels = graph$labels
   ))
-  advice <- if (method == "cluster") {
-    "The cluster method is slow when fields have both signs. Try `method = \"cftp\"`."
-  } else if (!any(is_negative)) {
-    "Single-site updates do not coalesce under strong couplings. Try `method = \"cluster\"`."
-  } else {
-    paste(
-      "No method here reaches strong couplings of mixed signs. Lower `beta`; or, if flipping some",
-      "sites makes every coupling positive, do so and try `method = \"cluster\"`."
-    )
-  }
+  advice <- paste(
+    if (method == "cluster") {
+      "The cluster method is slow when fields have both signs."
+    } else {
+      "Single-site updates do not coalesce under strong couplings."
+    },
+    "Leave out `method` and `max_steps`, and elimination and the cluster method are tried too."
+  )
   bytes <- 16 + graph$size * if (spec$is_whole) 4 else 8
   new_sampler(call_ising, spec, c("spins", "magnetisation", "energy"), bytes, advice)
 }
@@ -141,6 +181,16 @@ ising_sampler <- function(model, method) {
 #' @param spec,settings Lists.
 #' @noRd
 call_ising <- function(spec, settings) .Call(ffi_ising, spec, settings)
+
+#' @export
+heading.ising_draws <- function(x) {
+  responses <- x$model$responses
+  note <- if (all(responses == c(-1, 1))) " (IsingSampler's default is `responses = c(0L, 1L)`)"
+  c(
+    NextMethod(), paste0("Sites are coded ", responses[1], " and ", responses[2], note),
+    if (!is.null(x$log_partition)) paste("Log partition function:", signif(x$log_partition, 8))
+  )
+}
 
 #' @export
 quantities.ising_draws <- function(x) unclass(x)[c("magnetisation", "energy", "spins")]
@@ -151,13 +201,7 @@ plot.ising_draws <- function(x, draw = 1, ...) {
   check_drawn(x, "x")
   shape <- grid_shape(colnames(x$spins))
   if (is.null(shape)) {
-    plot_with(list(...),
-      x = seq_len(ncol(x$spins)), y = colMeans(x$spins), ylim = x$model$responses, pch = 19,
-      col = colours$main, xlab = "Site", ylab = "Mean value", xaxt = "n"
-    )
-    sites <- unique(round(seq(1, ncol(x$spins), length.out = min(ncol(x$spins), 30))))
-    labels <- labels_or_numbers(colnames(x$spins), ncol(x$spins))
-    graphics::axis(1, sites, shorten(labels[sites], 12))
+    plot_site_means(x, list(...))
     return(invisible(x))
   }
   draw <- check_positions(check_whole(draw, "draw"), "draw", NULL, draw_count(x))
@@ -171,4 +215,17 @@ plot.ising_draws <- function(x, draw = 1, ...) {
   picture <- grDevices::as.raster(ifelse(is_high, "#08306B", "#DEEBF7"))
   graphics::rasterImage(picture, 0, 0, shape[2], shape[1], interpolate = FALSE)
   invisible(x)
+}
+
+plot_site_means <- function(fit, settings) {
+  means <- colMeans(fit$spins)
+  sites <- unique(round(seq(1, length(means), length.out = min(length(means), 40))))
+  labels <- shorten(labels_or_numbers(colnames(fit$spins), length(means))[sites], 16)
+  old <- graphics::par(mar = c(2 + 0.45 * max(nchar(labels, "width")), 4.1, 2, 1))
+  on.exit(graphics::par(old))
+  plot_with(settings,
+    x = seq_along(means), y = means, ylim = fit$model$responses, pch = 19, col = colours$main,
+    xlab = "", ylab = "Mean value of the site", xaxt = "n"
+  )
+  graphics::axis(1, sites, labels, las = 2, cex.axis = 0.8, gap.axis = 0)
 }

@@ -23,11 +23,15 @@ draw_or_hand_over <- function(n, chain, control, task, build, other) {
     if (is_refused) stop(other)
     return(draw_as_last_resort(n, chain, run, task, build, other))
   }
+  announce_hand_over(other$name, is_refused)
+  other$draw()
+}
+
+announce_hand_over <- function(name, is_refused = FALSE) {
   inform(
     "The bounding chains ", if (is_refused) "cannot take this model" else "would be slow here",
-    ", so the draws come from ", other$name, ", which is exact too."
+    ", so the draws come from ", name, ", which is exact too."
   )
-  other$draw()
 }
 
 draw_as_last_resort <- function(n, chain, run, task, build, refusal) {
@@ -64,6 +68,18 @@ trial_draws <- function(sampler, run, task) {
     seconds_per_draw = (clock() - started) / trials
   )
 }
+
+# Whether some runs on the pilot's streams each take less than `work`. If time runs out they count
+# as having done so, and the draws that follow report it.
+trials_finish <- function(sampler, run, task, work, count) {
+  raw <- run_task(sampler, run, list(
+    task = task, streams = stream_numbers$pilot, first = 1, count = count, work_limit = work
+  ))
+  stop_if_interrupted(raw)
+  raw$status != "limit"
+}
+
+stop_if_interrupted <- function(raw) if (raw$status != "timeout") stop_early(raw)
 
 # `NA` is what a run that was handed over reports, and so it chooses nothing.
 is_unset <- function(block_size) {

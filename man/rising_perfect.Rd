@@ -11,7 +11,7 @@ rising_perfect(
   thresholds = 0,
   beta = 1,
   responses = c(-1L, 1L),
-  method = c("cftp", "fill", "cluster"),
+  method = c("cftp", "fill", "cluster", "elimination"),
   control = perfect_control(),
   max_steps = NULL
 )
@@ -31,7 +31,7 @@ Matrix package; or an undirected igraph graph, whose edges have their \code{weig
 
 \item{responses}{Numeric vector: the two values of a site, such as \code{c(0L, 1L)}.}
 
-\item{method}{String: \code{"cftp"}, \code{"fill"} or \code{"cluster"}.}
+\item{method}{String: \code{"cftp"} (or \code{"CFTP"}), \code{"fill"}, \code{"cluster"} or \code{"elimination"}.}
 
 \item{control}{A \code{\link[=perfect_control]{perfect_control()}}.}
 
@@ -49,15 +49,21 @@ graphs the plot shows each site's mean.}
 \value{
 A \link{perfect_draws} object of class \code{ising_draws}, with \verb{$spins}, a matrix with a row for
 each draw and a column for each site, and each draw's \verb{$magnetisation} (its mean over the
-sites) and \verb{$energy}.
+sites) and \verb{$energy}. Elimination adds \verb{$log_partition}, the log of the sum of
+\code{exp(-beta * energy)} over all states.
 }
 \description{
 Each site \code{i} has a value \code{x[i]}, one of the two \code{responses}, with probability proportional to
 \code{exp(-beta * energy)}, where the energy is
 \deqn{-\sum_{i<j} \mathrm{graph}_{ij} x_i x_j - \sum_i \mathrm{thresholds}_i x_i.}
-The arguments mean what they do in the IsingSampler package, but the default coding is -1 and 1.
 }
 \details{
+\strong{The default coding is -1 and 1.} The arguments mean what they do in the IsingSampler package,
+but there the default is 0 and 1, which is another model. For a network from IsingFit, or a call
+ported from IsingSampler, give \code{responses = c(0L, 1L)}.
+
+If neither \code{method} nor \code{max_steps} is given, the call uses \code{"cftp"} where that is quick, and
+otherwise says which method it has turned to. All are exact.
 \itemize{
 \item \code{"cftp"} is Propp and Wilson's coupling from the past on heat-bath sweeps, with a bounding
 chain if some couplings are negative. It is the fastest when couplings are weak.
@@ -67,13 +73,20 @@ a limit on steps causes no bias.
 \item \code{"cluster"} is coupling from the past on the random-cluster model, for couplings that are not
 negative. It works at and below the critical temperature, where the other two do not. Fields of
 both signs (after recoding to -1 and 1) are handled by rejection, and so must be few or weak.
+\item \code{"elimination"} sums the sites out one at a time, and samples them backwards. It takes any
+signs at any temperature. Its time and memory are about \code{2^width}, and it may use 1 GB: enough
+for any network of 27 sites, a grid of 20 by 20, and long trees, ladders and narrow grids.
 }
 
-Randomness is replayed, not stored. Memory is proportional to the sites plus the edges, and for
-\code{"fill"} to the sites times the logarithm of the steps. A step is one sweep.
+A step is one sweep. The chains replay their randomness, so their memory is proportional to the
+sites plus the edges, and for \code{"fill"} to the sites times the logarithm of the steps.
+
+An infinite threshold pins its site: \code{Inf} at the higher response and \code{-Inf} at the lower, or the
+reverse if \code{beta} is negative. The site's own infinite term is left out of \verb{$energy} and
+\verb{$log_partition}, while its couplings count.
 
 Each site's field is summed to about 30 digits, so a coupling like -1e20 can stand for a hard
-constraint beside ordinary terms.
+constraint beside ordinary terms. With terms over 1e4, elimination takes three times the memory.
 }
 \examples{
 network <- rbind(c(0, 1, -0.5), c(1, 0, 0.3), c(-0.5, 0.3, 0))

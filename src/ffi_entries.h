@@ -21,6 +21,8 @@ SEXP ffi_normal_mixture_cover(SEXP spec, SEXP settings);
 SEXP ffi_normal_mixture(SEXP spec, SEXP settings);
 SEXP ffi_hmm(SEXP spec, SEXP settings);
 SEXP ffi_ising(SEXP spec, SEXP settings);
+SEXP ffi_ising_order(SEXP spec, SEXP settings);
+SEXP ffi_ising_messages(SEXP spec, SEXP settings);
 SEXP ffi_finite(SEXP spec, SEXP settings);
 SEXP ffi_finite_stationary(SEXP spec, SEXP settings);
 SEXP ffi_user_chain(SEXP driver, SEXP settings);

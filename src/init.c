@@ -27,6 +27,8 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_normal_mixture, 2),
     ENTRY(ffi_hmm, 2),
     ENTRY(ffi_ising, 2),
+    ENTRY(ffi_ising_order, 2),
+    ENTRY(ffi_ising_messages, 2),
     ENTRY(ffi_finite, 2),
     ENTRY(ffi_finite_stationary, 2),
     ENTRY(ffi_user_chain, 2),

@@ -12,13 +12,25 @@
 #include "arithmetic.h"
 #include "chain.h"
 
-/* Each edge is listed at both of its ends. */
+/* As the user gave it. Each edge is listed at both of its ends, and an infinite
+ * threshold pins its site. */
 typedef struct {
   int32_t sites;
   const int32_t *first; /* each site's first entry, and then one past the end */
   const int32_t *neighbour;
+  const double *coupling, *threshold;
+} ising_graph;
+
+/* The samplers see the free sites alone. */
+typedef struct {
+  ising_graph whole;
+  const int32_t *place; /* of each site among the free ones, or -1 */
+  int32_t sites;
+  const int32_t *first, *neighbour;
   const int32_t *edge; /* a number shared by the two entries of an edge */
-  const double *coupling, *field;
+  const double *coupling;
+  const careful_sum *field;
+  careful_sum constant; /* the terms between pinned sites */
   double gain, response[2];
   double unit; /* of couplings and fields, on the user's scale */
   int64_t rows;
@@ -30,6 +42,9 @@ typedef struct {
 static inline int64_t ising_sweep_cost(const ising_model *model) {
   return 15 * (int64_t)model->sites + 2 * (int64_t)model->first[model->sites];
 }
+
+/* Fills in the free sites from the whole graph and the responses. */
+void ising_free_sites(ising_model *model);
 
 void ising_store(const ising_model *model, int64_t row, const int8_t *spin);
 

@@ -36,7 +36,7 @@ void *ising_cluster_chain_of(const ising_model *model) {
   const double centre = (model->response[1] + model->response[0]) / 2;
   const double half = (model->response[1] - model->response[0]) / 2;
   for (int32_t i = 0; i < model->sites; i++) {
-    careful_sum field = {model->field[i], 0};
+    careful_sum field = model->field[i];
     for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
       chain->chance[model->edge[at]] =
           -expm1(-model->gain * half * model->coupling[at]);

@@ -27,44 +27,17 @@ static inline double response_of(const ising_model *model, int8_t spin) {
   return model->response[spin > 0];
 }
 
-void ising_store(const ising_model *model, int64_t row, const int8_t *spin) {
-  double sum = 0;
-  careful_sum energy = {0, 0};
-  for (int32_t i = 0; i < model->sites; i++) {
-    const double x = response_of(model, spin[i]);
-    if (model->spins != NULL) {
-      model->spins[row + model->rows * i] = x;
-    } else {
-      model->whole_spins[row + model->rows * i] = (int32_t)x;
-    }
-    sum += x;
-    careful_add(&energy, -model->field[i] * x);
-    for (int32_t at = model->first[i];
-         at < model->first[i + 1] && model->neighbour[at] < i; at++) {
-      careful_add(&energy, -model->coupling[at] * x *
-                               response_of(model, spin[model->neighbour[at]]));
-    }
-  }
-  model->magnetisation[row] = sum / model->sites;
-  model->energy[row] = model->unit * careful_total(energy);
-}
-
 /* The log odds of an up spin at site i, over the gain. Sites before i are read
  * from one state and the others from another. */
 static inline careful_sum local_field(const ising_model *model, int32_t i,
                                       const int8_t *before, const int8_t *after) {
-  careful_sum field = {model->field[i], 0};
+  careful_sum field = model->field[i];
   for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
     const int32_t j = model->neighbour[at];
     careful_add(&field,
                 model->coupling[at] * response_of(model, (j < i ? before : after)[j]));
   }
   return field;
-}
-
-static inline double draw_logistic(stream *source) {
-  const double u = draw_uniform(source);
-  return log(u / (1 - u));
 }
 
 static inline int8_t heat_bath(const ising_model *model, careful_sum field,
@@ -76,7 +49,7 @@ static inline int8_t heat_bath(const ising_model *model, careful_sum field,
  * and Wilson's two extreme chains. */
 static inline void bound_site(spin_chain *chain, int32_t i, double noise) {
   const ising_model *const model = chain->model;
-  careful_sum least = {model->field[i], 0};
+  careful_sum least = model->field[i];
   careful_sum most = least;
   for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
     const int32_t j = model->neighbour[at];

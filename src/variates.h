@@ -68,4 +68,9 @@ double draw_beta(stream *source, double a, double b);
 /* Dirichlet(shape), written over the shapes. One of them must be at least 1. */
 void draw_dirichlet(stream *source, double *shape, int32_t size);
 
+static inline double draw_logistic(stream *source) {
+  const double u = draw_uniform(source);
+  return log(u / (1 - u));
+}
+
 #endif

@@ -15,7 +15,7 @@ compare <- function(name, graph, beta, n, few) {
       responses = c(-1L, 1L), method = "CFTP"
     )
   })
-  ours <- 1000 / n * seconds_for(function() rising_perfect(n, dense, beta = beta))
+  ours <- 1000 / n * seconds_for(function() rising_perfect(n, dense, 0, beta, method = "cftp"))
   data.frame(model = name, peer, ours, ratio = peer / ours)
 }
 
@@ -38,7 +38,20 @@ cost_of <- function(size, beta, method, n) {
     torus = size, beta, method, ms = 1000 / n * seconds_for(draw), peak_mb = peak_megabytes(draw)
   )
 }
-show_table("The three methods", list(
+show_table("The three chains", list(
   cost_of(32, 0.3, "cftp", 100), cost_of(32, 0.3, "fill", 100), cost_of(32, 0.3, "cluster", 100),
   cost_of(128, log(1 + sqrt(2)) / 2, "cluster", 10)
 ))
+
+dense_row <- function(sites, target) {
+  graph <- matrix(0, sites, sites)
+  graph[upper.tri(graph)] <- stats::rnorm(choose(sites, 2), 0.2, 1.5)
+  graph <- graph + t(graph)
+  draw <- function(...) rising_perfect(1000, graph, -rowSums(graph) / 2, responses = 0:1, ...)
+  data.frame(
+    sites, target,
+    elimination = seconds_for(function() draw(method = "elimination")),
+    by_hand_over = seconds_for(draw), peak_mb = peak_megabytes(draw)
+  )
+}
+show_table("Seconds for 1,000 draws of a dense network", list(dense_row(20, 0.3), dense_row(24, 5)))

@@ -27,7 +27,7 @@ dirmult_case <- function(sampler, largest_total, firmness = 1, rates = c(-0.5, 0
     omega <- rgamma(1, shape, rate)
     if (identical(own_prior, "weak")) {
       prior <- dirmult_weak_prior(delta)
-      omega <- 1 / runif(1) - 1
+      omega <- 1 / runif(1)^2 - 1
     }
     if (identical(own_prior, "lomax")) {
       prior <- dirmult_prior(delta, log_density = lomax_prior$log_density)

@@ -23,6 +23,9 @@ every_sampler <- list(
   cluster = function(n, control) {
     rising_perfect(n, 1 - diag(3), method = "cluster", control = control)
   },
+  elimination = function(n, control) {
+    rising_perfect(n, 1 - diag(3), method = "elimination", control = control)
+  },
   finite = function(n, control) {
     rchain_perfect(n, finite_chain(three_state_walk), "fill", tour = 2, control = control)
   },

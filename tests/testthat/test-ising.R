@@ -1,11 +1,11 @@
-ising_methods <- c("cftp", "fill", "cluster")
+every_method <- c("cftp", "fill", "cluster", "elimination")
 
 p_of_ising <- function(method, ..., n = 30000) {
   fit <- rising_perfect(n, ..., method = method, control = seeded())
   p_of_shares(configuration_number(fit$spins), ising_oracle(...))
 }
 
-for (method in ising_methods) {
+for (method in every_method) {
   test_that(paste(method, "agrees with enumeration"), {
     set.seed(1)
     graph <- random_graph(6)
@@ -91,7 +91,7 @@ test_that("huge couplings do not overflow", {
 
   # Two sites are pinned by their fields, and the third feels an ordinary one.
   graph <- rbind(c(0, 1e307, 0), c(1e307, 0, 0), 0)
-  for (method in ising_methods) {
+  for (method in every_method) {
     fit <- rising_perfect(
       5000, graph, c(1e308, 1e308, 0.05), 10, method = method, control = seeded()
     )
@@ -104,7 +104,7 @@ test_that("huge couplings do not overflow", {
 test_that("small terms survive beside huge ones", {
   expect_exact(p_of_ising("cftp", -1e20 * (1 - diag(2)), 1, responses = 0:1))
   expect_exact(p_of_ising("cftp", -1e30 * ising_grid(3), -1, responses = 0:1))
-  for (method in ising_methods) {
+  for (method in every_method) {
     fit <- rising_perfect(20000, 1 - diag(2), c(1e20, 0), method = method, control = seeded())
     expect_exact(p_of_shares(configuration_number(fit$spins), c(0, plogis(-2), 0, plogis(2))))
   }

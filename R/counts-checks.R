@@ -28,15 +28,22 @@ holds_sums <- function(values, side, at, ignored = integer()) {
   isTRUE(all(gap[setdiff(seq_along(gap), ignored)] <= 0))
 }
 
+# Compiling the pattern takes longer than sampling a small table, so most labels are spared it.
+which_are_totals <- function(labels) {
+  has <- function(text) grepl(text, labels, fixed = TRUE, useBytes = TRUE)
+  if (!any(has("ota") | has("OTA") | has("um") | has("UM"))) {
+    return(integer())
+  }
+  which(is_named_like(
+    labels, "^\\W*(grand|row|col(umn)?)?\\W?(totals?|sums?)(\\W?(reads|counts?))?\\W*$"
+  ))
+}
+
 drop_totals <- function(sheet, name) {
-  labelled <- lapply(1:2, function(side) {
-    which(
-      is_named_like(
-        dimnames(sheet$values)[[side]],
-        "^\\W*(grand|row|col(umn)?)?\\W?(totals?|sums?)(\\W?(reads|counts?))?\\W*$"
-      )
-    )
-  })
+  labelled <- lapply(1:2, function(side) which_are_totals(dimnames(sheet$values)[[side]]))
+  if (sum(lengths(labelled)) == 0) {
+    return(sheet)
+  }
   dropped <- lapply(1:2, function(side) {
     Filter(function(at) holds_sums(sheet$values, side, at, labelled[[3 - side]]), labelled[[side]])
   })

@@ -72,6 +72,9 @@ check_not_one_sample <- function(key, name) {
 }
 
 describe_changes <- function(export, is_turned, dropped_columns, dropped_rows = 0) {
+  if (!is_turned && length(dropped_columns) + dropped_rows == 0) {
+    return(NULL)
+  }
   shown <- c(quoted(utils::head(dropped_columns, 6)), if (length(dropped_columns) > 6) "...")
   changes <- c(
     if (is_turned && export$is_turned) "turned it, since its samples are in columns",

@@ -36,8 +36,7 @@ dirmult_chain_spec <- function(model, update) {
       "at most 2e9 in a cell. Use `rdirmult_direct()`."
     )
   }
-  bits <- check_whole(getOption("perfectsampling.vector_bits", 512), "perfectsampling.vector_bits")
-  c(dirmult_spec(model), list(update = update, kernel = sum(bits >= c(256, 512))))
+  c(dirmult_spec(model), list(update = update))
 }
 
 #' @param model List from `dirmult_model()`.

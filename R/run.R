@@ -27,6 +27,11 @@ new_sampler <- function(call, spec, fields, bytes, advice, ...) {
 
 #' Seconds since some fixed moment
 #' @noRd
+vector_bits <- function() {
+  bits <- getOption("perfectsampling.vector_bits")
+  if (is.null(bits)) 512 else check_whole(bits, "perfectsampling.vector_bits")
+}
+
 clock <- function() as.double(Sys.time())
 
 # Fixes the seed, the threads and the deadline, once for a whole call: a run is returned as it is.
@@ -38,6 +43,7 @@ begin_run <- function(control) {
   run$seed <- if (is.null(control$seed)) new_seed() else control$seed
   run$threads <- thread_count(control$threads)
   run$worker_threads <- if (is.null(control$threads)) 1 else control$threads
+  run$vector_bits <- vector_bits()
   run$deadline <- clock() + control$time_limit
   structure(run, class = "perfect_run")
 }
@@ -64,7 +70,7 @@ run_task <- function(sampler, run, task, report = NULL) {
   settings <- list(
     seed = run$seed, first = run$first, streams = stream_numbers$draws, threads = run$threads,
     seconds = run$deadline - clock(), block_size = 1, growth = 2, max_steps = Inf,
-    work_limit = Inf, pass_limited = FALSE,
+    work_limit = Inf, pass_limited = FALSE, vector_bits = run$vector_bits,
     poll = function(finished) tryCatch(look_up(finished), interrupt = catch, error = catch)
   )
   settings[names(task)] <- task

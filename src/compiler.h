@@ -5,6 +5,7 @@
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 4")
 #define UNROLL_8 _Pragma("GCC unroll 8")
+#define UNROLL_16 _Pragma("GCC unroll 16")
 
 #ifdef _OPENMP
 #define SIMD _Pragma("omp simd")

@@ -24,14 +24,12 @@ const trial_column *dirmult_trials_of(const dirmult_model *model) {
 }
 
 dirmult_chain *dirmult_chain_of(const dirmult_model *model, const trial_column *trials,
-                                phi_update phi, trial_kernel kernel,
-                                const dirmult_output *output) {
+                                phi_update phi, const dirmult_output *output) {
   dirmult_chain *const chain = SCRATCH_ZEROS(dirmult_chain, 1);
   chain->model = model;
   chain->output = output;
   chain->trials = trials;
   chain->phi = phi;
-  chain->kernel = kernel;
   chain->conditionals = dirmult_conditionals_of(model);
   for (int32_t t = 0; t < TRACKS; t++) {
     chain->track[t].z = SCRATCH_ZEROS(int64_t, model->k);
@@ -44,8 +42,7 @@ dirmult_chain *dirmult_chain_of(const dirmult_model *model, const trial_column *
 
 void draw_z(dirmult_chain *chain, stream_key key, worker *self) {
   trial_source source;
-  trials_open(&source, key_child(key, KEY_TRIALS), chain->kernel,
-              chain->phi == PHI_JOINT);
+  trials_open(&source, key_child(key, KEY_TRIALS), chain->phi == PHI_JOINT);
   dirmult_track *const track = chain->track;
   const dirmult_track *const highest = &track[chain->tracks > UPPER ? UPPER : LOWER];
   for (int32_t t = 0; t < chain->tracks; t++) {
@@ -158,7 +155,7 @@ static void observe(const void *workspace, double *record) {
     *record++ = quantile_uniform(chain->last_key, j);
   }
   trial_source source;
-  trials_open(&source, key_child(chain->last_key, KEY_TRIALS), KERNEL_PORTABLE, false);
+  trials_open(&source, key_child(chain->last_key, KEY_TRIALS), false);
   for (int32_t j = 0; j < k && chain->observe_trials; j++) {
     if (chain->trials[j].cells > 0) {
       trials_list_uniforms(&source, &chain->trials[j], record);

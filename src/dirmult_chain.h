@@ -27,7 +27,6 @@ typedef struct {
   const dirmult_output *output;
   const trial_column *trials; /* each column's levels */
   phi_update phi;
-  trial_kernel kernel;
   dirmult_conditionals *conditionals;
   int32_t tracks;
   dirmult_track track[TRACKS];
@@ -39,8 +38,7 @@ typedef struct {
 const trial_column *dirmult_trials_of(const dirmult_model *model);
 
 dirmult_chain *dirmult_chain_of(const dirmult_model *model, const trial_column *trials,
-                                phi_update phi, trial_kernel kernel,
-                                const dirmult_output *output);
+                                phi_update phi, const dirmult_output *output);
 
 extern const chain_ops dirmult_chain_ops;
 

@@ -31,8 +31,9 @@ static inline coupled_shapes shapes_of(double offset, const double *value) {
   return shapes;
 }
 
-static inline void draw_coupled_gammas(gamma_coupling *coupling,
-                                       const coupled_shapes *shapes, double *value) {
+static ALWAYS_INLINE void draw_coupled_gammas(gamma_coupling *coupling,
+                                              const coupled_shapes *shapes,
+                                              double *value) {
   const double lower = draw_gamma_law(&coupling->bounds, &shapes->lower);
   const double increment = shapes->increment.shape > 0
                                ? draw_gamma_law(&coupling->bounds, &shapes->increment)

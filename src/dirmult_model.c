@@ -50,11 +50,7 @@ void dirmult_model_interpolate(dirmult_model *model, worker *self) {
   }
 }
 
-double concentration_log_prior(const concentration_prior *prior, double log_omega,
-                               double omega) {
-  if (prior->panels == 0) {
-    return (prior->shape - 1) * log_omega - prior->rate * omega;
-  }
+static double tabulated_log_prior(const concentration_prior *prior, double log_omega) {
   const int32_t panel = first_above(prior->breaks + 1, prior->panels, log_omega);
   const double left = prior->breaks[panel];
   const double s = 2 * (log_omega - left) / (prior->breaks[panel + 1] - left) - 1;
@@ -68,11 +64,33 @@ double concentration_log_prior(const concentration_prior *prior, double log_omeg
   return polynomial_at(fit, end) + rise / 2 * (s - end);
 }
 
+static inline double log_prior_at(const concentration_prior *prior, double log_omega,
+                                  double omega) {
+  return prior->panels == 0 ? (prior->shape - 1) * log_omega - prior->rate * omega
+                            : tabulated_log_prior(prior, log_omega);
+}
+
+double concentration_log_prior(const concentration_prior *prior, double log_omega,
+                               double omega) {
+  return log_prior_at(prior, log_omega, omega);
+}
+
 double dirmult_log_g(const dirmult_model *model, double log_omega) {
   const double omega = exp(log_omega);
-  return concentration_log_prior(&model->prior, log_omega, omega) +
+  return log_prior_at(&model->prior, log_omega, omega) +
          (1 - model->delta_sum - model->rows) * log_omega -
          rising_sum_at(&model->totals, log_omega, omega);
+}
+
+void dirmult_log_g_all(const dirmult_model *model, const double *log_omega,
+                       const double *omega, double *value, int32_t size) {
+  const concentration_prior prior = model->prior;
+  const double power = 1 - model->delta_sum - model->rows;
+  rising_sum_at_all(&model->totals, log_omega, omega, value, size);
+  for (int32_t i = 0; i < size; i++) {
+    value[i] =
+        log_prior_at(&prior, log_omega[i], omega[i]) + power * log_omega[i] - value[i];
+  }
 }
 
 double dirmult_log_coefficients(const dirmult_model *model) {

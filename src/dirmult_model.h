@@ -55,6 +55,8 @@ void dirmult_model_interpolate(dirmult_model *model, worker *self);
 
 /* log g(omega), less a constant. */
 double dirmult_log_g(const dirmult_model *model, double log_omega);
+void dirmult_log_g_all(const dirmult_model *model, const double *log_omega,
+                       const double *omega, double *value, int32_t size);
 
 /* What remains of the log multinomial coefficients, beside the factorials that
  * the rising sums leave out. */

@@ -1,8 +1,10 @@
 #include "dirmult_tilted.h"
 
 #include "arithmetic.h"
+#include "vectors.h"
 
 enum { NEWTON_COST = 60, NODE_COST = 10, FIT_COST = 500, MAX_NEWTON_STEPS = 200 };
+enum { NODE_BATCH = 8, LOG_BATCH = 64 };
 
 tilted_column tilted_column_of(const dirmult_column *column) {
   const double shape = column->delta + column->cells;
@@ -81,19 +83,36 @@ static double sum_side(tilted_column *column, double t, const tilted_peak *peak,
   /* Near a = 0 the terms become geometric, and the rest is summed as such. */
   const double rest = step < 0 ? 1 / expm1(-step * column->shape) : 0;
   const double steepest = step < 0 ? t + column->rising.steepest : INFINITY;
-  const double growth = exp(step);
   double sum = 0;
-  double a = peak->a;
-  for (int32_t node = 1; worker_charge(self, NODE_COST); node++) {
-    const double log_a = peak->log_a + node * step;
-    a = node % 4 == 0 ? exp(log_a) : a * growth; /* lest rounding build up */
-    const double term = exp(log_height(column, t, log_a, a, self) - top);
-    sum += term;
-    if (!(term > 1e-14)) {
+  for (int32_t done = 0; worker_charge(self, NODE_BATCH * (int64_t)NODE_COST);
+       done += NODE_BATCH) {
+    double log_a[NODE_BATCH];
+    double a[NODE_BATCH];
+    double term[NODE_BATCH];
+    for (int32_t i = 0; i < NODE_BATCH; i++) {
+      log_a[i] = peak->log_a + (done + i + 1) * step;
+    }
+    /* A step is under 0.4, so these are all the panels that the batch meets. */
+    learn_panel(column, log_a[0], self);
+    learn_panel(column, log_a[NODE_BATCH / 2 - 1], self);
+    learn_panel(column, log_a[NODE_BATCH / 2], self);
+    learn_panel(column, log_a[NODE_BATCH - 1], self);
+    exp_all(log_a, a, NODE_BATCH);
+    rising_sum_at_all(&column->rising, log_a, a, term, NODE_BATCH);
+    for (int32_t i = 0; i < NODE_BATCH; i++) {
+      term[i] = column->shape * log_a[i] + term[i] - t * a[i] - top;
+    }
+    exp_all(term, term, NODE_BATCH);
+    for (int32_t i = 0; i < NODE_BATCH; i++) {
+      sum += term[i];
+    }
+    const double last = term[NODE_BATCH - 1];
+    const double bend = a[NODE_BATCH - 1] * steepest;
+    if (!(last > 1e-14)) {
       break;
     }
-    if (term * rest * a * steepest < 1e-14 && a * steepest < 0.1) {
-      return sum + term * rest;
+    if (last * rest * bend < 1e-14 && bend < 0.1) {
+      return sum + last * rest;
     }
   }
   return sum;
@@ -162,8 +181,8 @@ tilted_hull tilted_hull_of(tilted_column *column, double t, worker *self) {
 
 /* A proposal from under the hull, and the log of the hull's height there. The
  * region is looked up, since a branch on it could not be predicted. */
-static inline void propose(const tilted_hull *hull, stream *source,
-                           tilted_proposal *proposal) {
+static ALWAYS_INLINE void propose(const tilted_hull *hull, stream *source,
+                                  tilted_proposal *proposal) {
   const double flat = hull->right - hull->left;
   const double place =
       (flat + hull->right_scale + hull->left_scale) * draw_uniform(source);
@@ -176,6 +195,20 @@ static inline void propose(const tilted_hull *hull, stream *source,
   proposal->bar = height[region] - draw_exponential(source);
 }
 
+static void take_logs(tilted_proposal *waiting, int32_t size) {
+  for (int32_t first = 0; first < size; first += LOG_BATCH) {
+    const int32_t count = fewer(size - first, LOG_BATCH);
+    double value[LOG_BATCH];
+    for (int32_t i = 0; i < count; i++) {
+      value[i] = fabs(waiting[first + i].a);
+    }
+    log_all(value, value, count);
+    for (int32_t i = 0; i < count; i++) {
+      waiting[first + i].log_a = value[i];
+    }
+  }
+}
+
 /* Proposals, logs and tests each have a pass of their own over the columns that
  * still wait, so that the processor can overlap them. */
 void tilted_draw_all(const tilted_column *column, const tilted_hull *hull, double t,
@@ -186,9 +219,7 @@ void tilted_draw_all(const tilted_column *column, const tilted_hull *hull, doubl
     for (int32_t i = 0; i < size; i++) {
       propose(&hull[waiting[i].column], &local, &waiting[i]);
     }
-    for (int32_t i = 0; i < size; i++) {
-      waiting[i].log_a = log(fabs(waiting[i].a));
-    }
+    take_logs(waiting, size);
     int32_t rejected = 0;
     for (int32_t i = 0; i < size; i++) {
       const int32_t j = waiting[i].column;

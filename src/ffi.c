@@ -1,6 +1,7 @@
 #include "ffi.h"
 
 #include "scratch.h"
+#include "vectors.h"
 
 #include <math.h>
 #include <string.h>
@@ -93,6 +94,7 @@ ffi_run ffi_begin(SEXP settings) {
   plan->poll = poll_r;
   plan->poll_context = list_typed(settings, "poll", CLOSXP);
   plan->next_poll = runner_clock() + 0.05;
+  vectors_allow((int32_t)fmin(list_number(settings, "vector_bits"), 512));
   run.workspaces = SCRATCH(void *, plan->threads);
 
   run.result = PROTECT(Rf_allocVector(VECSXP, MAX_FIELDS));

@@ -67,10 +67,8 @@ static dirmult_chain *add_chains(ffi_run *run, SEXP spec, dirmult_model *model,
   const trial_column *const trials = dirmult_trials_of(model);
   const phi_update phi =
       list_says(spec, "update", "componentwise") ? PHI_COMPONENTWISE : PHI_JOINT;
-  const trial_kernel kernel =
-      (trial_kernel)fmin(list_number(spec, "kernel"), trials_best_kernel());
   for (int32_t thread = 0; thread < run->plan.threads; thread++) {
-    run->workspaces[thread] = dirmult_chain_of(model, trials, phi, kernel, output);
+    run->workspaces[thread] = dirmult_chain_of(model, trials, phi, output);
   }
   return run->workspaces[0];
 }

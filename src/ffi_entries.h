@@ -37,6 +37,7 @@ SEXP ffi_are_counts(SEXP x, SEXP largest);
 SEXP ffi_nonzero_cells(SEXP matrix);
 SEXP ffi_column_summaries(SEXP values, SEXP probs);
 SEXP ffi_dirichlet_rows(SEXP alpha, SEXP counts, SEXP seed);
+SEXP ffi_exp_and_log(SEXP x, SEXP vector_bits);
 SEXP ffi_variates(SEXP spec);
 
 #endif

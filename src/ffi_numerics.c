@@ -3,6 +3,7 @@
 #include "rising.h"
 #include "scratch.h"
 #include "variates.h"
+#include "vectors.h"
 
 /* Both arguments are doubles of one length. */
 SEXP ffi_log_rising(SEXP a, SEXP y) {
@@ -15,18 +16,15 @@ SEXP ffi_log_rising(SEXP a, SEXP y) {
   return result;
 }
 
-static double draw_named(SEXP spec, stream *source, const double *shape) {
-  if (list_says(spec, "law", "gamma")) {
-    return draw_gamma(source, shape[0]);
-  }
-  if (list_says(spec, "law", "beta")) {
-    return draw_beta(source, shape[0], shape[1]);
-  }
-  if (list_says(spec, "law", "normal")) {
-    return draw_normal(source);
-  }
-  return list_says(spec, "law", "exponential") ? draw_exponential(source)
-                                               : draw_uniform(source);
+/* The exponentials of the doubles `x`, then their logs. */
+SEXP ffi_exp_and_log(SEXP x, SEXP vector_bits) {
+  const int32_t size = Rf_length(x);
+  SEXP result = PROTECT(ffi_new_matrix(REALSXP, size, 2, R_NilValue));
+  vectors_allow(Rf_asInteger(vector_bits));
+  exp_all(REAL(x), REAL(result), size);
+  log_all(REAL(x), REAL(result) + size, size);
+  UNPROTECT(1);
+  return result;
 }
 
 SEXP ffi_variates(SEXP spec) {
@@ -34,8 +32,17 @@ SEXP ffi_variates(SEXP spec) {
   const double *const shape = list_doubles(spec, "shape");
   stream source = stream_open(key_child(0, (int64_t)list_number(spec, "seed")));
   SEXP result = PROTECT(Rf_allocVector(REALSXP, size));
+  double *const value = REAL(result);
+  const bool is_gamma = list_says(spec, "law", "gamma");
+  const bool is_beta = list_says(spec, "law", "beta");
+  const bool is_normal = list_says(spec, "law", "normal");
+  const bool is_exponential = list_says(spec, "law", "exponential");
   for (R_xlen_t i = 0; i < size; i++) {
-    REAL(result)[i] = draw_named(spec, &source, shape);
+    value[i] = is_gamma         ? draw_gamma(&source, shape[0])
+               : is_beta        ? draw_beta(&source, shape[0], shape[1])
+               : is_normal      ? draw_normal(&source)
+               : is_exponential ? draw_exponential(&source)
+                                : draw_uniform(&source);
   }
   UNPROTECT(1);
   return result;

@@ -42,6 +42,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_nonzero_cells, 1),
     ENTRY(ffi_column_summaries, 2),
     ENTRY(ffi_dirichlet_rows, 3),
+    ENTRY(ffi_exp_and_log, 2),
     ENTRY(ffi_variates, 1),
     {NULL, NULL, 0},
 };

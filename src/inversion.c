@@ -1,12 +1,10 @@
 #include "inversion.h"
 
 #include "arithmetic.h"
+#include "vectors.h"
 
 #include <float.h>
 
-/* Tails start where the density is exp(-39) of its peak: less than the
- * smallest uniform can reach. */
-static const double TAIL_DROP = 39;
 static const double PANEL_TOLERANCE = 1e-10;
 enum { MAX_SEARCH_STEPS = 200, MAX_ATTEMPTS = 8 * INVERSION_MAX_PANELS };
 
@@ -14,17 +12,30 @@ typedef struct {
   double x, log_density;
 } point;
 
+static void log_densities(const tilted_density *target, const double *x, double *value,
+                          int32_t size) {
+  target->base(target->context, x, value, size);
+  for (int32_t i = 0; i < size; i++) {
+    value[i] += target->tilt * x[i];
+  }
+}
+
 static point point_at(const tilted_density *target, double x) {
-  const point at = {x, target->tilt * x + target->base(target->context, x)};
+  point at = {x, 0};
+  log_densities(target, &x, &at.log_density, 1);
   return at;
 }
 
 /* Brackets a peak, then narrows the bracket until the density varies over it
  * by less than a factor e. `width` is then about two standard deviations. */
 static point find_peak(const tilted_density *target, double *width) {
-  point left = point_at(target, -1);
-  point peak = point_at(target, 0);
-  point right = point_at(target, 1);
+  const double x[3] = {target->peak_guess - target->width_guess / 2, target->peak_guess,
+                       target->peak_guess + target->width_guess / 2};
+  double height[3];
+  log_densities(target, x, height, 3);
+  point left = {x[0], height[0]};
+  point peak = {x[1], height[1]};
+  point right = {x[2], height[2]};
   for (int32_t step = 0; step < MAX_SEARCH_STEPS; step++) {
     if (right.log_density > peak.log_density) {
       left = peak;
@@ -58,8 +69,13 @@ static point find_peak(const tilted_density *target, double *width) {
   return peak;
 }
 
-static double mean_height(const inversion_panel *panel) {
-  return (polynomial_at(&panel->average, 1) + polynomial_at(&panel->average, -1)) / 2;
+static double mean_height(const polynomial *density) {
+  double mean = 0;
+  UNROLL_8
+  for (int32_t e = 0; e < POLYNOMIAL_TERMS; e += 2) {
+    mean += density->term[e] * (1.0 / (e + 1));
+  }
+  return mean;
 }
 
 /* The state of a walk from the peak into one tail. */
@@ -72,33 +88,41 @@ typedef struct {
 /* Interpolates the next panel, and returns its error over the allowed one. */
 static double fit_panel(const tilted_density *target, walk *path,
                         inversion_panel *panel) {
-  double log_density[POLYNOMIAL_TERMS];
-  double density[POLYNOMIAL_TERMS];
+  /* After the nodes come the two ends, and the panel's level beside the peak's. */
+  enum { OUTER = POLYNOMIAL_TERMS, INNER, LEVEL, PADDED = LEVEL + 2 };
+  double x[INVERSION_POINTS];
+  double log_density[INVERSION_POINTS];
+  double density[PADDED] = {0};
   panel->centre = path->edge + path->step / 2;
   panel->half_width = fabs(path->step) / 2;
+  for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+    x[i] = panel->centre + panel->half_width * polynomial_node[i];
+  }
+  x[OUTER] = path->edge + path->step;
+  log_densities(target, x, log_density, INVERSION_POINTS);
+  path->next = log_density[OUTER];
   double top = -INFINITY;
   for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
-    const double x = panel->centre + panel->half_width * polynomial_node[i];
-    log_density[i] = point_at(target, x).log_density;
     top = larger(top, log_density[i]);
   }
-  for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
-    density[i] = exp(log_density[i] - top);
+  for (int32_t i = 0; i < INVERSION_POINTS; i++) {
+    density[i] = log_density[i] - top;
   }
+  density[INNER] = path->last - top;
+  density[LEVEL] = smaller(top - path->top, 0);
+  exp_all(density, density, PADDED);
   panel->log_unit = top;
   double error = polynomial_fit(&panel->density, density);
   /* The density may plunge between an end of the panel and the nearest node. */
   const double outwards = copysign(1, path->step);
-  path->next = point_at(target, path->edge + path->step).log_density;
-  error = larger(
-      error, (fabs(polynomial_at(&panel->density, -outwards) - exp(path->last - top)) +
-              fabs(polynomial_at(&panel->density, outwards) - exp(path->next - top))) /
-                 8);
+  error =
+      larger(error, (fabs(polynomial_at(&panel->density, -outwards) - density[INNER]) +
+                     fabs(polynomial_at(&panel->density, outwards) - density[OUTER])) /
+                        8);
   const double tilted = target->tilt * panel->centre;
   const double rounding =
       8 * DBL_EPSILON * (fabs(tilted) + fabs(top - tilted) + target->tilt);
-  const double share =
-      exp(smaller(top - path->top, 0)) * panel->half_width / path->scale;
+  const double share = density[LEVEL] * panel->half_width / path->scale;
   double excess = error / (rounding + PANEL_TOLERANCE / (2 * share + 1e-30));
   if (target->dip > 0) {
     /* A second peak must not slip between the nodes of a wide, low panel. */
@@ -111,7 +135,6 @@ static double fit_panel(const tilted_density *target, walk *path,
 /* Appends the panels of one tail. Returns the new count, or 0 on failure. */
 static int32_t walk_tail(const tilted_density *target, walk *path,
                          inversion_panel *panels, int32_t count) {
-  path->last = point_at(target, path->edge).log_density;
   for (int32_t attempt = 0; attempt < MAX_ATTEMPTS && count < INVERSION_MAX_PANELS;
        attempt++) {
     const double excess = fit_panel(target, path, &panels[count]);
@@ -122,9 +145,9 @@ static int32_t walk_tail(const tilted_density *target, walk *path,
     path->top = larger(path->top, panels[count].log_unit);
     path->edge += path->step;
     path->last = path->next;
-    path->step *= excess < 1e-4 ? 1.7 : excess < 0.03 ? 1.25 : 1.05;
+    path->step *= excess < 1e-3 ? 1.8 : excess < 0.1 ? 1.35 : 1.1;
     count++;
-    if (path->last < path->top - TAIL_DROP - target->dip) {
+    if (path->last < path->top - target->tail_drop - target->dip) {
       return count;
     }
   }
@@ -135,10 +158,9 @@ static void accumulate(inversion_panel *panels, int32_t count, double top) {
   double total = 0;
   for (int32_t i = 0; i < count; i++) {
     inversion_panel *const panel = &panels[i];
-    panel->average = polynomial_average(&panel->density);
     panel->before = total;
-    panel->mass =
-        larger(mean_height(panel), 0) * panel->half_width * exp(panel->log_unit - top);
+    panel->mass = larger(mean_height(&panel->density), 0) * panel->half_width *
+                  exp(panel->log_unit - top);
     total += panel->mass;
   }
   for (int32_t i = 0; i < count; i++) {
@@ -150,7 +172,7 @@ static void accumulate(inversion_panel *panels, int32_t count, double top) {
 int32_t inversion_tabulate(const tilted_density *target, inversion_panel *panels) {
   double width = 0;
   const point peak = find_peak(target, &width);
-  walk path = {peak.x, -0.8 * width, peak.log_density, width, 0, 0};
+  walk path = {peak.x, -1.05 * width, peak.log_density, width, peak.log_density, 0};
   const int32_t on_left = walk_tail(target, &path, panels, 0);
   if (on_left == 0) {
     return 0;
@@ -161,7 +183,8 @@ int32_t inversion_tabulate(const tilted_density *target, inversion_panel *panels
     panels[i] = outer;
   }
   path.edge = peak.x;
-  path.step = 0.8 * width;
+  path.last = peak.log_density;
+  path.step = 0.95 * width;
   const int32_t count = walk_tail(target, &path, panels, on_left);
   accumulate(panels, count, path.top);
   return count;
@@ -174,13 +197,14 @@ double inversion_quantile(const inversion_panel *panels, int32_t count, double u
   }
   const double share =
       panel->mass > 0 ? clamp((u - panel->before) / panel->mass, 0, 1) : 0;
-  const double goal = share * polynomial_at(&panel->average, 1) -
-                      (1 - share) * polynomial_at(&panel->average, -1);
+  const polynomial average = polynomial_average(&panel->density);
+  const double goal =
+      share * polynomial_at(&average, 1) - (1 - share) * polynomial_at(&average, -1);
   double low = -1;
   double high = 1;
   double s = 2 * share - 1;
   for (int32_t step = 0; step < MAX_SEARCH_STEPS && high - low > 1e-14; step++) {
-    const double miss = s * polynomial_at(&panel->average, s) - goal;
+    const double miss = s * polynomial_at(&average, s) - goal;
     const double move = miss / polynomial_at(&panel->density, s);
     if (fabs(move) < 1e-7) {
       s -= move; /* the next move would be of order 1e-14 */

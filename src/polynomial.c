@@ -1,15 +1,16 @@
 #include "polynomial.h"
 
 #include "arithmetic.h"
+#include "vectors.h"
 
-enum { TERMS = POLYNOMIAL_TERMS, HALF = POLYNOMIAL_TERMS / 2 };
+enum { TERMS = POLYNOMIAL_TERMS, HALF = SQUARE_SIDE };
 
 double polynomial_node[TERMS];
 
 /* Even and odd degrees are handled apart, which halves the work of a fit.
- * weight[parity][i][d]: of node HALF + i, in Chebyshev degree 2 d + parity.
- * power[parity][d][e]: of s^(2 e + parity), in that Chebyshev polynomial. */
-static double weight[2][HALF][HALF], power[2][HALF][HALF];
+ * weight, at row i and column d: of node HALF + i, in Chebyshev degree 2 d + parity.
+ * power, at row d and column e: of s^(2 e + parity), in that Chebyshev polynomial. */
+static double weight[2][HALF * HALF], power[2][HALF * HALF];
 
 void polynomial_init(void) {
   double chebyshev[TERMS][TERMS] = {{1}, {0, 1}};
@@ -25,66 +26,54 @@ void polynomial_init(void) {
     polynomial_node[HALF - 1 - i] = -cos(angle);
     for (int32_t degree = 0; degree < TERMS; degree++) {
       const int32_t parity = degree % 2;
-      weight[parity][i][degree / 2] =
+      weight[parity][i * HALF + degree / 2] =
           cos(degree * angle) * (degree == 0 ? 1 : 2) / TERMS;
-      power[parity][degree / 2][i] = chebyshev[degree][2 * i + parity];
+      power[parity][degree / 2 * HALF + i] = chebyshev[degree][2 * i + parity];
     }
-  }
-}
-
-static void multiply(double *product, const double *row, double matrix[HALF][HALF]) {
-  double sum[HALF] = {0};
-  for (int32_t i = 0; i < HALF; i++) {
-    for (int32_t j = 0; j < HALF; j++) {
-      sum[j] += row[i] * matrix[i][j];
-    }
-  }
-  for (int32_t j = 0; j < HALF; j++) {
-    product[j] = sum[j];
   }
 }
 
 double polynomial_fit(polynomial *fit, const double *values) {
   /* A large common level would leave its rounding in every coefficient. */
   const double level = values[HALF];
-  double last_coefficients = 0;
+  double folded[2][HALF];
+  double series[2][HALF];
+  double terms[2][HALF];
+  for (int32_t i = 0; i < HALF; i++) {
+    const double right = values[HALF + i] - level;
+    const double left = values[HALF - 1 - i] - level;
+    folded[0][i] = right + left;
+    folded[1][i] = right - left;
+  }
   for (int32_t parity = 0; parity < 2; parity++) {
-    double folded[HALF];
-    double series[HALF];
-    double terms[HALF];
-    for (int32_t i = 0; i < HALF; i++) {
-      const double mirrored = values[HALF - 1 - i] - level;
-      folded[i] = (values[HALF + i] - level) + (parity ? -mirrored : mirrored);
-    }
-    multiply(series, folded, weight[parity]);
-    multiply(terms, series, power[parity]);
-    for (int32_t e = 0; e < HALF; e++) {
-      fit->term[2 * e + parity] = terms[e];
-    }
-    last_coefficients += fabs(series[HALF - 1]);
+    multiply_by_square(folded[parity], weight[parity], series[parity]);
+  }
+  for (int32_t parity = 0; parity < 2; parity++) {
+    multiply_by_square(series[parity], power[parity], terms[parity]);
+  }
+  for (int64_t e = 0; e < HALF; e++) {
+    fit->term[2 * e] = terms[0][e];
+    fit->term[2 * e + 1] = terms[1][e];
   }
   fit->term[0] += level;
-  return last_coefficients;
+  return fabs(series[0][HALF - 1]) + fabs(series[1][HALF - 1]);
 }
 
 void polynomial_derivatives(const polynomial *p, double s, double *first,
                             double *second) {
-  double value = 0;
-  double slope = 0;
-  double half_second = 0;
-  for (int32_t e = TERMS - 1; e >= 0; e--) {
-    half_second = half_second * s + slope;
-    slope = slope * s + value;
-    value = value * s + p->term[e];
+  polynomial slope = {{0}};
+  UNROLL_16
+  for (int32_t e = 1; e < TERMS; e++) {
+    slope.term[e - 1] = e * p->term[e];
   }
-  *first = slope;
-  *second = 2 * half_second;
+  *first = polynomial_with_slope(&slope, s, second);
 }
 
 polynomial polynomial_average(const polynomial *p) {
   polynomial average;
+  UNROLL_16
   for (int32_t e = 0; e < TERMS; e++) {
-    average.term[e] = p->term[e] / (e + 1);
+    average.term[e] = p->term[e] * (1.0 / (e + 1));
   }
   return average;
 }

@@ -2,6 +2,7 @@
 
 #include "arithmetic.h"
 #include "scratch.h"
+#include "vectors.h"
 
 /* From here on, seven terms of Stirling's series reach rounding error. */
 static const double STIRLING_FROM = 10;
@@ -117,14 +118,90 @@ double rising_sum_direct(const rising_sum *sum, double log_a) {
   return sum_at(sum, exp(linear_from)) + factors * (log_a - linear_from);
 }
 
+/* Multiplies in the factors 1 + a / m for `factors` values of m from `first` on. */
+static inline void multiply_factors(const double *a, double first, int32_t factors,
+                                    double *product) {
+  for (int32_t m = 0; m < factors; m++) {
+    const double inverse = 1 / (first + m);
+    SIMD
+    for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+      product[i] *= 1 + a[i] * inverse;
+    }
+  }
+}
+
+/* log_gamma_rise(y, a) at every node. */
+static void log_gamma_rises(double y, const double *a, double *rise) {
+  double ratio[POLYNOMIAL_TERMS];
+  SIMD
+  for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+    ratio[i] = (y + a[i]) / y;
+  }
+  log_all(ratio, rise, POLYNOMIAL_TERMS);
+  const double log_y = log(y);
+  const double remainder = stirling_remainder(y);
+  SIMD
+  for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+    /* What rounding took from the ratio is put back, as log1p() would. */
+    const double log_ratio = rise[i] + (a[i] / y - (ratio[i] - 1)) / ratio[i];
+    rise[i] = (y + a[i] - 0.5) * log_ratio + a[i] * (log_y - 1) +
+              (stirling_remainder(y + a[i]) - remainder);
+  }
+}
+
+/* sum_at() for the rising values `a` of a panel's nodes, all in one pass. */
+static void sum_at_nodes(const rising_sum *sum, const double *a, double *total) {
+  double log_gamma_a1[POLYNOMIAL_TERMS];
+  double value[POLYNOMIAL_TERMS] = {0};
+  double count = 1;
+  bool has_log_gammas = false;
+  for (int32_t c = sum->size - 1; c >= 0; c--) {
+    const double y = sum->count[c];
+    if (y - count < STIRLING_FROM && c % 16 != 15) {
+      double product[POLYNOMIAL_TERMS];
+      for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+        product[i] = 1;
+      }
+      multiply_factors(a, count, (int32_t)(y - count), product);
+      log_all(product, product, POLYNOMIAL_TERMS);
+      for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+        value[i] += product[i];
+      }
+    } else {
+      for (int32_t i = 0; i < POLYNOMIAL_TERMS && !has_log_gammas; i++) {
+        log_gamma_a1[i] = log_gamma(a[i] + 1);
+      }
+      has_log_gammas = true;
+      const bool is_above_nodes = y >= STIRLING_FROM && y > a[POLYNOMIAL_TERMS - 1];
+      if (is_above_nodes) {
+        log_gamma_rises(y, a, value);
+      }
+      for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+        value[i] = is_above_nodes ? value[i] - log_gamma_a1[i]
+                                  : log_rising_given(a[i], y, log_gamma_a1[i]);
+      }
+    }
+    count = y;
+    for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+      total[i] += sum->copies[c] * value[i];
+    }
+  }
+}
+
 static void interpolate_panel(const rising_sum *sum, int32_t panel, polynomial *fit) {
-  double values[POLYNOMIAL_TERMS];
+  double a[POLYNOMIAL_TERMS];
+  double values[POLYNOMIAL_TERMS] = {0};
   for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
     const double s = polynomial_node[i];
-    const double a =
-        panel == 0 ? (s + 1) * (RISING_FIRST_EDGE / 2)
-                   : exp(rising_panel_centre(panel) + s * (RISING_PANEL_WIDTH / 2));
-    values[i] = sum_at(sum, a);
+    a[i] = panel == 0 ? (s + 1) * (RISING_FIRST_EDGE / 2)
+                      : exp(rising_panel_centre(panel) + s * (RISING_PANEL_WIDTH / 2));
+  }
+  if (a[POLYNOMIAL_TERMS - 1] < 1e20) {
+    sum_at_nodes(sum, a, values);
+  } else {
+    for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+      values[i] = sum_at(sum, a[i]);
+    }
   }
   polynomial_fit(fit, values);
 }
@@ -134,6 +211,26 @@ void rising_sum_interpolate(rising_sum *sum, int32_t panel) {
     polynomial *const fit = SCRATCH(polynomial, 1);
     interpolate_panel(sum, panel, fit);
     sum->panel[panel] = fit;
+  }
+}
+
+void rising_sum_at_all(const rising_sum *sum, const double *log_a, const double *a,
+                       double *value, int32_t size) {
+  for (int32_t first = 0, end = 0; first < size; first = end) {
+    const int32_t panel = rising_panel_of(log_a[first]);
+    if (!rising_sum_has_panel(sum, panel)) {
+      value[end++] = rising_sum_direct(sum, log_a[first]);
+      continue;
+    }
+    value[end++] = rising_panel_position(panel, log_a[first], a[first]);
+    for (; end < size; end++) {
+      value[end] = rising_panel_position(panel, log_a[end], a[end]);
+      if (!(fabs(value[end]) <= 1)) {
+        break;
+      }
+    }
+    polynomial_at_all(sum->panel[panel]->term, value + first, value + first,
+                      end - first);
   }
 }
 

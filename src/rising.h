@@ -79,6 +79,10 @@ static ALWAYS_INLINE double rising_sum_at(const rising_sum *sum, double log_a,
   return polynomial_at(sum->panel[panel], rising_panel_position(panel, log_a, a));
 }
 
+/* The same at several points, which is quickest if they are in order. */
+void rising_sum_at_all(const rising_sum *sum, const double *log_a, const double *a,
+                       double *value, int32_t size);
+
 /* The sum R(a), a R'(a) and -a^2 R''(a). */
 typedef struct {
   double value, first, bend;

@@ -3,13 +3,9 @@
 #include "arithmetic.h"
 #include "compiler.h"
 #include "variates.h"
+#include "vectors.h"
 
 #include <string.h>
-
-/* Windows is left out because its GCC misaligns wide vectors on the stack. */
-#if defined(__x86_64__) && !defined(_WIN32)
-#define HAS_WIDE_KERNELS
-#endif
 
 enum { PREFIXES = 65536, TALLY_CAPACITY = INT16_MAX };
 
@@ -35,13 +31,14 @@ static ALWAYS_INLINE double failure_point(double alpha, double level) {
 }
 
 static ALWAYS_INLINE void set_cuts(chunk_tally *tally, const trial_column *column,
-                                   int32_t base, int32_t chains) {
+                                   int32_t base, int32_t first_lane, int32_t chains) {
   for (int32_t c = 0; c < chains; c++) {
     const double alpha = column->alpha[c];
+    int16_t *const cut = tally->cut[c] + first_lane;
     SIMD
-    for (int32_t lane = 0; lane < TRIAL_LANES; lane++) {
-      const int32_t whole = (int32_t)failure_point(alpha, base + lane + 1);
-      tally->cut[c][lane] = (int16_t)(fewer(whole, PREFIXES - 1) + INT16_MIN);
+    for (int32_t lane = 0; lane < HALF_LANES; lane++) {
+      const int32_t whole = (int32_t)failure_point(alpha, base + first_lane + lane + 1);
+      cut[lane] = (int16_t)(fewer(whole, PREFIXES - 1) + INT16_MIN);
     }
   }
 }
@@ -67,9 +64,10 @@ static double uniform_after_prefix(const trial_source *source, int32_t level,
 }
 
 static void break_ties(const trial_source *source, trial_column *column,
-                       const chunk_tally *tally, int32_t base, int32_t first_rank) {
+                       const chunk_tally *tally, int32_t base, int32_t lanes,
+                       int32_t first_rank) {
   for (int32_t c = 0; c < column->chains; c++) {
-    for (int32_t lane = 0; lane < TRIAL_LANES; lane++) {
+    for (int32_t lane = 0; lane < lanes; lane++) {
       for (int32_t tie = 0; tie < tally->tied[c][lane]; tie++) {
         const int32_t level = base + lane + 1;
         const int16_t prefix = tally->cut[c][lane];
@@ -125,24 +123,12 @@ static ALWAYS_INLINE bool chunk_is_due(const trial_source *source,
 #include "trials_kernel.h"
 #endif
 
-trial_kernel trials_best_kernel(void) {
-#ifdef HAS_WIDE_KERNELS
-  if (__builtin_cpu_supports("avx512bw")) {
-    return KERNEL_AVX512;
-  }
-  if (__builtin_cpu_supports("avx2")) {
-    return KERNEL_AVX2;
-  }
-#endif
-  return KERNEL_PORTABLE;
-}
-
 static int32_t run_lanes(trial_source *source, trial_column *column, worker *self) {
 #ifdef HAS_WIDE_KERNELS
-  if (source->kernel == KERNEL_AVX512) {
+  if (vectors_in_use == VECTORS_AVX512) {
     return avx512_run(source, column, self);
   }
-  if (source->kernel == KERNEL_AVX2) {
+  if (vectors_in_use == VECTORS_AVX2) {
     return avx2_run(source, column, self);
   }
 #endif
@@ -175,7 +161,7 @@ static void jump_through_band(trial_source *source, trial_column *column,
   }
 }
 
-void trials_open(trial_source *source, stream_key key, trial_kernel kernel, bool lazy) {
+void trials_open(trial_source *source, stream_key key, bool lazy) {
   const stream_key lanes = key_child(key, 0);
   for (int32_t w = 0; w < 4; w++) {
     for (int32_t i = 0; i < TRIAL_WORDS; i++) {
@@ -184,7 +170,6 @@ void trials_open(trial_source *source, stream_key key, trial_kernel kernel, bool
   }
   source->skips = stream_open(key_child(key, 1));
   source->ties = key_child(key, 2);
-  source->kernel = kernel;
   source->lazy = lazy;
 }
 
@@ -200,9 +185,9 @@ void trials_run(trial_source *source, trial_column *column, worker *self) {
   }
 }
 
-static void next_prefixes(trial_source *source, int16_t *prefix) {
-  uint64_t bits[TRIAL_WORDS];
-  for (int32_t i = 0; i < TRIAL_WORDS; i++) {
+static void next_prefixes(trial_source *source, int32_t levels, int16_t *prefix) {
+  uint64_t bits[TRIAL_WORDS] = {0};
+  for (int32_t i = 0; i < (levels > HALF_LANES ? TRIAL_WORDS : TRIAL_WORDS / 2); i++) {
     stream lane;
     for (int32_t w = 0; w < 4; w++) {
       lane.word[w] = source->word[w][i];
@@ -247,7 +232,7 @@ void trials_list_uniforms(trial_source *source, const trial_column *column,
     double *cell_start = uniforms;
     for (int32_t cell = 0; cell < active; cell_start += column->levels[cell++]) {
       int16_t prefix[TRIAL_LANES];
-      next_prefixes(source, prefix);
+      next_prefixes(source, column->levels[cell] - base, prefix);
       for (int32_t lane = 0; lane < fewer(column->levels[cell] - base, TRIAL_LANES);
            lane++) {
         cell_start[base + lane] = prefix[lane];

@@ -12,26 +12,22 @@
 #include "stream.h"
 #include "worker.h"
 
-enum { TRIAL_LANES = 32, TRIAL_WORDS = 8, TRIAL_CHAINS = 3 };
-
-typedef enum { KERNEL_PORTABLE, KERNEL_AVX2, KERNEL_AVX512 } trial_kernel;
-
-/* The widest that this processor runs. All give the same results. */
-trial_kernel trials_best_kernel(void);
+/* Most counts are small, so the streams of the upper half of the lanes advance
+ * only for the cells that reach it. */
+enum { TRIAL_LANES = 32, HALF_LANES = 16, TRIAL_WORDS = 8, TRIAL_CHAINS = 3 };
 
 /* The randomness of all the trials of one update. */
 typedef struct {
   uint64_t word[4][TRIAL_WORDS]; /* eight xoshiro streams, side by side */
   stream skips;
   stream_key ties;
-  trial_kernel kernel;
   /* Where successes are rare, jump between those of the largest alpha. What a
    * uniform is used for then depends on that alpha, so the update is no longer
    * a fixed random map. */
   bool lazy;
 } trial_source;
 
-void trials_open(trial_source *source, stream_key key, trial_kernel kernel, bool lazy);
+void trials_open(trial_source *source, stream_key key, bool lazy);
 
 /* The trials of one column, for up to TRIAL_CHAINS values of alpha. */
 typedef struct {

@@ -35,21 +35,28 @@ KERNEL(part)(trial_source *source, const trial_column *column, int32_t base,
       tied[c] -= prefix == cut[c];
     }
   }
-  for (; cell < end; cell++) {
-    const KERNEL(lanes) prefix = (KERNEL(lanes))XOSHIRO_OUTPUT(word);
-    XOSHIRO_ADVANCE(KERNEL(words), word);
-    const KERNEL(lanes) is_used = lane < (int16_t)(column->levels[cell] - base);
+  /* A vector that spans both halves of the lanes goes on for the lower half alone. */
+  const bool spans_halves = KERNEL_BYTES / 2 > HALF_LANES;
+  UNROLL
+  for (int32_t pass = 0; pass <= spans_halves; pass++) {
+    const bool is_upper = spans_halves ? pass == 0 : first_lane >= HALF_LANES;
+    const int32_t reached = base + (is_upper ? HALF_LANES : 0);
+    for (; cell < end && column->levels[cell] > reached; cell++) {
+      const KERNEL(lanes) prefix = (KERNEL(lanes))XOSHIRO_OUTPUT(word);
+      XOSHIRO_ADVANCE(KERNEL(words), word);
+      const KERNEL(lanes) is_used = lane < (int16_t)(column->levels[cell] - base);
+      UNROLL
+      for (int32_t c = 0; c < chains; c++) {
+        won[c] -= (prefix > cut[c]) & is_used;
+        tied[c] -= (prefix == cut[c]) & is_used;
+      }
+    }
     UNROLL
-    for (int32_t c = 0; c < chains; c++) {
-      won[c] -= (prefix > cut[c]) & is_used;
-      tied[c] -= (prefix == cut[c]) & is_used;
+    for (int32_t w = 0; w < 4; w++) {
+      memcpy(&source->word[w][first_lane / 4], &word[w], KERNEL_BYTES >> pass);
     }
   }
   KERNEL(words) any_tied = {0};
-  UNROLL
-  for (int32_t w = 0; w < 4; w++) {
-    memcpy(&source->word[w][first_lane / 4], &word[w], KERNEL_BYTES);
-  }
   UNROLL
   for (int32_t c = 0; c < chains; c++) {
     memcpy(&tally->won[c][first_lane], &won[c], KERNEL_BYTES);
@@ -69,12 +76,20 @@ KERNEL_TARGET static ALWAYS_INLINE int32_t KERNEL(levels)(trial_source *source,
                                                           worker *self,
                                                           const int32_t chains) {
   chunk_tally tally;
-  memset(tally.won, 0, sizeof tally.won);
+  UNROLL
+  for (int32_t c = 0; c < chains; c++) {
+    memset(tally.won[c], 0, sizeof tally.won[c]);
+    memset(tally.cut[c], 0, sizeof tally.cut[c]);
+  }
   int32_t room = TALLY_CAPACITY;
   int32_t active = column->cells;
   int32_t base = 0;
   for (; chunk_is_due(source, column, base, &active, self); base += TRIAL_LANES) {
-    set_cuts(&tally, column, base, chains);
+    const int32_t lanes =
+        column->levels[0] - base > HALF_LANES ? TRIAL_LANES : HALF_LANES;
+    for (int32_t lane = 0; lane < lanes; lane += HALF_LANES) {
+      set_cuts(&tally, column, base, lane, chains);
+    }
     for (int32_t begin = 0; begin < active; begin += TALLY_CAPACITY) {
       const int32_t end = begin + fewer(active - begin, TALLY_CAPACITY);
       if (end - begin > room) {
@@ -83,12 +98,12 @@ KERNEL_TARGET static ALWAYS_INLINE int32_t KERNEL(levels)(trial_source *source,
       }
       room -= end - begin;
       bool any_tied = false;
-      for (int32_t lane = 0; lane < TRIAL_LANES; lane += KERNEL_BYTES / 2) {
+      for (int32_t lane = 0; lane < lanes; lane += KERNEL_BYTES / 2) {
         any_tied |=
             KERNEL(part)(source, column, base, begin, end, lane, &tally, chains);
       }
       if (any_tied) {
-        break_ties(source, column, &tally, base, begin);
+        break_ties(source, column, &tally, base, lanes, begin);
       }
     }
   }

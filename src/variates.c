@@ -1,7 +1,5 @@
 #include "variates.h"
 
-#include <stdbool.h>
-
 ziggurat normal_layers, exponential_layers;
 
 /* Where the tail starts, for 256 layers to reach the top of the density. */
@@ -66,31 +64,12 @@ double exponential_at_edge(stream *source, uint32_t layer, double x) {
              : draw_exponential(source);
 }
 
-/* Gamma(centre + 1/3), as the cube of a shifted normal. */
-static inline double draw_cubed_normal(stream *source, const gamma_law *law) {
-  for (;;) {
-    const double x = draw_normal(source);
-    const double step = law->spread * x;
-    if (step <= -1) {
-      continue;
-    }
-    const double growth = step * (3 + step * (3 + step)); /* cube less 1 */
-    const double u = draw_uniform(source);
-    const double square = x * x;
-    /* The log acceptance ratio is -3 centre (step^4 / 4 - step^5 / 5 + ...),
-     * and so at least -square^2 / (108 centre min(1, 1 + step)). */
-    const double room = 108 * law->centre * (step < 0 ? 1 + step : 1);
-    if ((1 - u) * room > square * square ||
-        log(u) < square / 2 + law->centre * (3 * log1p(step) - growth)) {
-      return law->centre * (1 + step) * (1 + step) * (1 + step);
-    }
-  }
+bool cube_is_accepted(double centre, double step, double square, double u) {
+  const double growth = step * (3 + step * (3 + step)); /* cube less 1 */
+  return log(u) < square / 2 + centre * (3 * log1p(step) - growth);
 }
 
-double draw_gamma_law(stream *source, const gamma_law *law) {
-  if (law->shape >= 1) {
-    return draw_cubed_normal(source, law);
-  }
+double draw_small_gamma(stream *source, const gamma_law *law) {
   if (law->shape == 0) {
     return 0;
   }

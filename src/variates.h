@@ -2,9 +2,11 @@
 #ifndef PERFECTSAMPLING_VARIATES_H
 #define PERFECTSAMPLING_VARIATES_H
 
+#include "compiler.h"
 #include "stream.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 enum { ZIGGURAT_LAYERS = 256 };
 
@@ -48,8 +50,36 @@ static inline gamma_law gamma_with_shape(double shape) {
   return law;
 }
 
+/* The rare cases, kept out of line. */
+bool cube_is_accepted(double centre, double step, double square, double u);
+double draw_small_gamma(stream *source, const gamma_law *law);
+
+/* Gamma(centre + 1/3), as the cube of a shifted normal. */
+static ALWAYS_INLINE double draw_cubed_normal(stream *source, const gamma_law *law) {
+  for (;;) {
+    const double x = draw_normal(source);
+    const double step = law->spread * x;
+    if (step <= -1) {
+      continue;
+    }
+    const double u = draw_uniform(source);
+    const double square = x * x;
+    /* The log acceptance ratio is -3 centre (step^4 / 4 - step^5 / 5 + ...),
+     * and so at least -square^2 / (108 centre min(1, 1 + step)). The minimum is
+     * written without a branch, which could not be predicted. */
+    const double room = law->centre * (108 + 54 * (step - fabs(step)));
+    if ((1 - u) * room > square * square ||
+        cube_is_accepted(law->centre, step, square, u)) {
+      return law->centre * (1 + step) * (1 + step) * (1 + step);
+    }
+  }
+}
+
 /* Unit rate. Shape 0 gives 0, and small shapes may underflow to 0. */
-double draw_gamma_law(stream *source, const gamma_law *law);
+static ALWAYS_INLINE double draw_gamma_law(stream *source, const gamma_law *law) {
+  return law->shape >= 1 ? draw_cubed_normal(source, law)
+                         : draw_small_gamma(source, law);
+}
 
 static inline double draw_gamma(stream *source, double shape) {
   if (shape == 0) {

@@ -5,6 +5,9 @@ here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)
 source(file.path(here, "common.R"))
 source(file.path(here, "tables.R"))
 
+by_joint <- function(...) rdirmult_perfect(..., update = "joint")
+by_weak <- function(n, y, ...) rdirmult_direct(n, y, dirmult_weak_prior(), ...)
+
 compile_stan <- function() {
   code <- readLines(file.path(here, "dirmult.stan"))
   if (utils::packageVersion("rstan") >= "2.26") {
@@ -31,8 +34,9 @@ stan_data <- function(y) {
 #' Stan's own clock, warm-up included, over its smallest effective sample size
 #' @param model A compiled Stan model.
 #' @param y Matrix of counts.
-stan_milliseconds <- function(model, y) {
-  fit <- suppressWarnings(rstan::sampling(model, stan_data(y), chains = 1, refresh = 0))
+stan_milliseconds <- function(model, y, is_weak = FALSE) {
+  data <- c(stan_data(y), is_weak = as.integer(is_weak))
+  fit <- suppressWarnings(rstan::sampling(model, data, chains = 1, refresh = 0))
   alpha <- as.matrix(fit, "alpha")
   omega <- rowSums(alpha)
   sizes <- suppressWarnings(
@@ -50,8 +54,10 @@ costs_on <- function(y, model, rounds = 5) {
   one_round <- function() {
     c(
       stan = stan_milliseconds(model, y),
-      joint = seconds_for(function() rdirmult_perfect(1000, y), budget = 0.3),
-      direct = seconds_for(function() rdirmult_direct(1000, y), budget = 0.3)
+      joint = seconds_for(function() by_joint(1000, y), budget = 0.3),
+      direct = seconds_for(function() rdirmult_direct(1000, y), budget = 0.3),
+      stan_weak = stan_milliseconds(model, y, is_weak = TRUE),
+      weak = seconds_for(function() by_weak(1000, y), budget = 0.3)
     )
   }
   costs <- apply(replicate(rounds, one_round()), 1, stats::median)
@@ -65,11 +71,14 @@ costs_on <- function(y, model, rounds = 5) {
 #' @param model A compiled Stan model.
 compare <- function(name, y, model) {
   costs <- costs_on(y, model)
-  ratios <- costs[["stan"]] / costs[-1]
+  ratios <- c(
+    costs[["stan"]] / costs[c("joint", "componentwise", "direct")],
+    costs[["stan_weak"]] / costs["weak"]
+  )
   names(ratios) <- paste0(names(ratios), "_ratio")
   data.frame(
     table = name, t(costs), t(ratios),
-    joint_mb = peak_megabytes(function() rdirmult_perfect(100, y)),
+    joint_mb = peak_megabytes(function() by_joint(100, y)),
     direct_mb = peak_megabytes(function() rdirmult_direct(1000, y))
   )
 }
@@ -101,11 +110,31 @@ show_threads <- function(tables) {
     data.frame(run = name, seconds_on_one = seconds[1], speed_up = seconds[1] / seconds[2])
   }
   show_table("Two threads over one", list(
-    speed_up("joint, mite", rdirmult_perfect, 5000, tables$mite),
-    speed_up("joint, twins", rdirmult_perfect, 200, tables$twins),
+    speed_up("joint, mite", by_joint, 5000, tables$mite),
+    speed_up("joint, twins", by_joint, 200, tables$twins),
     speed_up("direct, twins", rdirmult_direct, 2e5, tables$twins),
+    speed_up("weak, twins", by_weak, 5e4, tables$twins),
     speed_up("direct, table1", rdirmult_direct, 1e7, tables$table1)
   ))
+}
+
+# An alpha cannot cost less than a gamma variate. Set-up is taken out by timing two lengths of run.
+show_cost_of_alpha <- function(tables) {
+  gammas <- list(law = "gamma", shape = 5, n = 1e6, seed = 1)
+  of_gamma <- seconds_for(function() .Call(perfectsampling:::ffi_variates, gammas)) / gammas$n
+  cost <- function(name, y) {
+    n <- ceiling(2e6 / ncol(y))
+    per_alpha <- function(sampler) {
+      seconds <- vapply(c(n, 0), function(n) seconds_for(function() sampler(n, y), budget = 1), 0)
+      (seconds[1] - seconds[2]) / (n * ncol(y))
+    }
+    data.frame(
+      table = name, direct = per_alpha(rdirmult_direct) / of_gamma,
+      weak = per_alpha(by_weak) / of_gamma
+    )
+  }
+  title <- paste("Cost of an alpha over a gamma variate's", signif(1e9 * of_gamma, 2), "ns")
+  show_table(title, Map(cost, names(tables), tables))
 }
 
 show_machine()
@@ -122,3 +151,4 @@ show_table("Stan's time over ours", list(
 ))
 show_growth(model)
 show_threads(tables)
+show_cost_of_alpha(tables)

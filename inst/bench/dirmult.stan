@@ -1,7 +1,8 @@
-// The Dirichlet-multinomial posterior under Exp(1) priors. The samples' own probabilities are
-// integrated out and equal counts are grouped, which is the fastest form we know.
+// The Dirichlet-multinomial posterior under Exp(1) priors, or the weak prior. The samples' own
+// probabilities are integrated out and equal counts are grouped: the fastest form we know.
 // The array syntax is that of Stan 2.21; dirmult.R rewrites it for later versions.
 data {
+  int is_weak;
   int categories;
   int groups;               // distinct pairs of a category and a positive count
   int group_category[groups];
@@ -20,7 +21,12 @@ parameters {
 }
 model {
   real concentration = sum(alpha);
-  target += -concentration;
+  if (is_weak) {
+    // Dirichlet(1 / k) proportions. Their powers of the concentration cancel the Jacobian's.
+    target += (1.0 / categories - 1) * sum(log(alpha)) - 1.5 * log1p(concentration);
+  } else {
+    target += -concentration;
+  }
   target += dot_product(group_size, lgamma(alpha[group_category] + group_count));
   target += -dot_product(occupied, lgamma(alpha));
   target += samples * lgamma(concentration);

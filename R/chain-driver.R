@@ -1,5 +1,5 @@
 # The closures through which the protocols in C run a chain written in R. Each takes two numbers
-# and a vector of uniforms; see src/chain.h for their meaning.
+# and a vector of uniforms; see src/run/chain.h for their meaning.
 
 #' @param spec List with the `chain`, `tour` and `fill` of `chain_sampler()`.
 #' @param settings List from `run_task()`.

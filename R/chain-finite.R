@@ -38,7 +38,7 @@ finite_chain <- function(transition, rule = c("auto", "inverse_cdf", "independen
   )
 }
 
-#' A transition matrix as src/finite.h reads it, with each row scaled to sum to 1
+#' A transition matrix as src/finite/chain.h reads it, with each row scaled to sum to 1
 #' @param from,to Integer vectors of states. Every state is in `from`.
 #' @param chance Numeric vector.
 #' @param size Whole number of states.

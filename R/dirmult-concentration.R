@@ -9,7 +9,7 @@ mass_limits <- list(negligible = 1e-17, error = 1e-13, unresolved = 1e-6, panels
 
 smooth_prior_breaks <- c(-230, -100, -50, -25, -14, seq(-8, 16, 2), 20, 25, 32, 50, 100, 230)
 
-# Returns the `law` that src/panel_law.h samples, or the `fixed` concentration; and the
+# Returns the `law` that src/numerics/panel_law.h samples, or the `fixed` concentration; and the
 # `log_evidence` of the trees' tables under the prior as it is given, normalised or not.
 concentration_posterior <- function(trees, prior) {
   log_likelihood <- function(x) .Call(ffi_tree_loglik, trees, x)

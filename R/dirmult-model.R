@@ -8,7 +8,7 @@ dirmult_model <- function(y, prior) {
   )
 }
 
-# The model as src/ffi_dirmult.c reads it.
+# The model as src/ffi/dirmult.c reads it.
 dirmult_spec <- function(model) {
   prior <- model$prior
   c(

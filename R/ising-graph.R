@@ -96,7 +96,7 @@ igraph_as_matrix <- function(graph) {
   )
 }
 
-#' Neighbour lists as src/ising.h reads them, counted from 0
+#' Neighbour lists as src/ising/model.h reads them, counted from 0
 #' @param cells List from `as_couplings()`.
 #' @noRd
 adjacency_of <- function(cells) {

@@ -143,7 +143,7 @@ is_repulsive <- function(model) {
   sign(model$beta) * model$graph$value < 0 & is_free[model$graph$row] & is_free[model$graph$column]
 }
 
-#' Scales the model by a power of two that keeps every sum finite; see src/ising.h
+#' Scales the model by a power of two that keeps every sum finite; see src/ising/model.h
 #' @param model List from `ising_model()`.
 #' @param method String.
 #' @noRd

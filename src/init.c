@@ -1,6 +1,6 @@
-#include "ffi_entries.h"
-#include "polynomial.h"
-#include "variates.h"
+#include "ffi/entries.h"
+#include "numerics/polynomial.h"
+#include "numerics/variates.h"
 
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
@@ -35,7 +35,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_processors, 0),
     ENTRY(ffi_check_interrupt, 0),
     ENTRY(ffi_physical_memory, 0),
-    ENTRY(ffi_log_rising, 2),
+    ENTRY(ffi_log_pochhammer_ratio, 2),
     ENTRY(ffi_group_sums, 3),
     ENTRY(ffi_running_sums, 2),
     ENTRY(ffi_are_counts, 2),

@@ -1,6 +1,6 @@
 /* Hints for GCC and Clang, the compilers that R is built with. */
-#ifndef PERFECTSAMPLING_COMPILER_H
-#define PERFECTSAMPLING_COMPILER_H
+#ifndef PERFECTSAMPLING_BASE_COMPILER_H
+#define PERFECTSAMPLING_BASE_COMPILER_H
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 4")

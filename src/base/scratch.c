@@ -1,4 +1,4 @@
-#include "scratch.h"
+#include "base/scratch.h"
 
 #include <R_ext/Memory.h>
 #include <stdint.h>

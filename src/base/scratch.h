@@ -1,7 +1,7 @@
 /* Memory that R reclaims when the entry point returns, fails or is
  * interrupted. Main thread only: workers get their space before they start. */
-#ifndef PERFECTSAMPLING_SCRATCH_H
-#define PERFECTSAMPLING_SCRATCH_H
+#ifndef PERFECTSAMPLING_BASE_SCRATCH_H
+#define PERFECTSAMPLING_BASE_SCRATCH_H
 
 #include <stddef.h>
 

@@ -1,7 +1,7 @@
 /* What a sampler knows of the thread it runs on: it reports the work it does,
  * and learns whether to go on. */
-#ifndef PERFECTSAMPLING_WORKER_H
-#define PERFECTSAMPLING_WORKER_H
+#ifndef PERFECTSAMPLING_BASE_WORKER_H
+#define PERFECTSAMPLING_BASE_WORKER_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,8 +1,8 @@
-#include "count_gamma.h"
+#include "counts/gamma.h"
 
-#include "arithmetic.h"
-#include "scratch.h"
-#include "variates.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
+#include "numerics/variates.h"
 
 /* In place of a gamma that underflows, so that ratios stay defined. */
 static const double LEAST_VALUE = 1e-280;

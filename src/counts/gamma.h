@@ -1,10 +1,10 @@
 /* The monotone gamma function of Berthelsen, Breyer and Roberts, section 3.1:
  * a random step function G with G(N) ~ Gamma(shape + N) for every count N.
  * Its steps are about sqrt(2 pi N) counts long. */
-#ifndef PERFECTSAMPLING_COUNT_GAMMA_H
-#define PERFECTSAMPLING_COUNT_GAMMA_H
+#ifndef PERFECTSAMPLING_COUNTS_GAMMA_H
+#define PERFECTSAMPLING_COUNTS_GAMMA_H
 
-#include "stream.h"
+#include "numerics/stream.h"
 
 typedef struct {
   int32_t levels;

@@ -1,7 +1,7 @@
-#include "count_sets.h"
+#include "counts/sets.h"
 
-#include "arithmetic.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
 
 #include <string.h>
 

@@ -4,11 +4,11 @@
  * constant, so all its states have the same image.
  *
  * A set is always within a box. It is exact once its states are listed. */
-#ifndef PERFECTSAMPLING_COUNT_SETS_H
-#define PERFECTSAMPLING_COUNT_SETS_H
+#ifndef PERFECTSAMPLING_COUNTS_SETS_H
+#define PERFECTSAMPLING_COUNTS_SETS_H
 
-#include "chain.h"
-#include "count_gamma.h"
+#include "counts/gamma.h"
+#include "run/chain.h"
 
 typedef struct {
   int32_t width, total; /* how many counts, and their sum */

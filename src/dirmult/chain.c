@@ -1,72 +1,9 @@
-#include "dirmult_chain.h"
+#include "dirmult/chain.h"
 
-#include "scratch.h"
-#include "variates.h"
+#include "dirmult/updates.h"
+#include "numerics/variates.h"
 
 #include <string.h>
-
-const trial_column *dirmult_trials_of(const dirmult_model *model) {
-  trial_column *const trials = SCRATCH_ZEROS(trial_column, model->k);
-  int64_t cells = 0;
-  for (int32_t j = 0; j < model->k; j++) {
-    cells += model->column[j].cells;
-  }
-  int32_t *levels = SCRATCH(int32_t, cells);
-  for (int32_t j = 0; j < model->k; j++) {
-    const dirmult_column *const column = &model->column[j];
-    trials[j].levels = levels;
-    for (int32_t i = 0; i < column->cells && column->counts[i] > 1; i++) {
-      *levels++ = (int32_t)column->counts[i] - 1;
-      trials[j].cells++;
-    }
-  }
-  return trials;
-}
-
-dirmult_chain *dirmult_chain_of(const dirmult_model *model, const trial_column *trials,
-                                phi_update phi, const dirmult_output *output) {
-  dirmult_chain *const chain = SCRATCH_ZEROS(dirmult_chain, 1);
-  chain->model = model;
-  chain->output = output;
-  chain->trials = trials;
-  chain->phi = phi;
-  chain->conditionals = dirmult_conditionals_of(model);
-  for (int32_t t = 0; t < TRACKS; t++) {
-    chain->track[t].z = SCRATCH_ZEROS(int64_t, model->k);
-    chain->track[t].alpha = SCRATCH_ZEROS(double, model->k);
-    chain->track[t].log_alpha = SCRATCH_ZEROS(double, model->k);
-    chain->track[t].log_later = SCRATCH_ZEROS(double, model->k);
-  }
-  return chain;
-}
-
-void draw_z(dirmult_chain *chain, stream_key key, worker *self) {
-  trial_source source;
-  trials_open(&source, key_child(key, KEY_TRIALS), chain->phi == PHI_JOINT);
-  dirmult_track *const track = chain->track;
-  const dirmult_track *const highest = &track[chain->tracks > UPPER ? UPPER : LOWER];
-  for (int32_t t = 0; t < chain->tracks; t++) {
-    track[t].z_total = 0;
-  }
-  for (int32_t j = 0; j < chain->model->k && !worker_halted(self); j++) {
-    trial_column column = chain->trials[j];
-    const bool are_equal = highest->alpha[j] == track[LOWER].alpha[j];
-    column.chains = are_equal ? 1 : chain->tracks;
-    column.largest_alpha = highest->alpha[j];
-    for (int32_t t = 0; t < column.chains; t++) {
-      column.alpha[t] = track[t].alpha[j];
-    }
-    if (column.cells > 0) {
-      trials_run(&source, &column, self);
-    }
-    for (int32_t t = 0; t < chain->tracks; t++) {
-      /* The first trial of every non-zero cell is a success. */
-      track[t].z[j] =
-          chain->model->column[j].cells + column.successes[are_equal ? 0 : t];
-      track[t].z_total += track[t].z[j];
-    }
-  }
-}
 
 static void reset(void *workspace, tracking tracked) {
   dirmult_chain *const chain = workspace;
@@ -82,13 +19,7 @@ static void reset(void *workspace, tracking tracked) {
 
 static void update(void *workspace, int64_t position, stream_key key, worker *self) {
   dirmult_chain *const chain = workspace;
-  if (position == 0) {
-    draw_alpha_vector(chain, key, self);
-  } else if (chain->phi == PHI_JOINT) {
-    draw_alpha_joint(chain, key, self);
-  } else {
-    draw_alpha_componentwise(chain, key, self);
-  }
+  (position == 0 ? &vector_update : chain->phi)->draw_alpha(chain, key, self);
   draw_z(chain, key, self);
   chain->last_key = key;
 }

@@ -1,8 +1,8 @@
-#include "dirmult_conditional.h"
+#include "dirmult/conditional.h"
 
-#include "arithmetic.h"
-#include "scratch.h"
-#include "vectors.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
+#include "numerics/vectors.h"
 
 #include <string.h>
 

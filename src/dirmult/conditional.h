@@ -3,8 +3,8 @@
 #ifndef PERFECTSAMPLING_DIRMULT_CONDITIONAL_H
 #define PERFECTSAMPLING_DIRMULT_CONDITIONAL_H
 
-#include "dirmult_model.h"
-#include "inversion.h"
+#include "dirmult/model.h"
+#include "numerics/inversion.h"
 
 enum { CACHED_TOTALS = 4096, CACHED_PANELS = 24576 };
 

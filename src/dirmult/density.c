@@ -1,7 +1,7 @@
 /* The probability is a product of negative binomials over the negative binomial
  * of their sum. Each is in Loader's (2000) saddle-point form, where no large
  * terms cancel. */
-#include "dirmult_density.h"
+#include "dirmult/density.h"
 
 #include <Rmath.h>
 

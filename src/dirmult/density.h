@@ -2,7 +2,7 @@
 #ifndef PERFECTSAMPLING_DIRMULT_DENSITY_H
 #define PERFECTSAMPLING_DIRMULT_DENSITY_H
 
-#include "dirmult_model.h"
+#include "dirmult/model.h"
 
 /* The alpha of row i and column j is value[i * row_stride + j * column_stride]. */
 typedef struct {

@@ -1,7 +1,7 @@
-#include "dirmult_direct.h"
+#include "dirmult/direct.h"
 
-#include "arithmetic.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
 
 enum { PROPOSAL_COST = 40, COLUMN_COST = 20, PIECE_COST = 3, EVIDENCE_BATCH = 64 };
 static const double EVIDENCE_ERROR = 0.009;

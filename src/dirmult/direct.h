@@ -2,7 +2,7 @@
 #ifndef PERFECTSAMPLING_DIRMULT_DIRECT_H
 #define PERFECTSAMPLING_DIRMULT_DIRECT_H
 
-#include "dirmult_envelope.h"
+#include "dirmult/envelope.h"
 
 /* One thread's latest proposal. */
 typedef struct {

@@ -1,10 +1,10 @@
 /* Branch and bound: the heaviest loose piece is cut in two until the loose ones
  * hold little mass. Every piece is a valid bound at every stage, so where this
  * stops affects the acceptance rate and nothing else. */
-#include "dirmult_envelope.h"
+#include "dirmult/envelope.h"
 
-#include "arithmetic.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
 
 #include <float.h>
 #include <stdlib.h>

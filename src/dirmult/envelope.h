@@ -10,7 +10,7 @@
 #ifndef PERFECTSAMPLING_DIRMULT_ENVELOPE_H
 #define PERFECTSAMPLING_DIRMULT_ENVELOPE_H
 
-#include "dirmult_tilted.h"
+#include "dirmult/tilted.h"
 
 #define ENVELOPE_COVER 2.0
 

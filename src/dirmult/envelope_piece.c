@@ -4,8 +4,8 @@
  *
  * The last term is convex. So is the second, unless a firm prior makes the
  * power negative. */
-#include "arithmetic.h"
-#include "dirmult_envelope.h"
+#include "dirmult/envelope.h"
+#include "numerics/arithmetic.h"
 
 enum { COLUMN_COST = 20, TOTAL_COST = 500, MAX_CENTRING_STEPS = 100, COVER_PARTS = 6 };
 
@@ -15,14 +15,14 @@ static const double TIGHT_GAP = 1;
 static const double LEEWAY = 2;
 
 static double convex_part(dirmult_envelope *envelope, double log_omega, worker *self) {
-  rising_sum *const totals = &envelope->model->totals;
-  const int32_t panel = rising_panel_of(log_omega);
-  if (!rising_sum_has_panel(totals, panel)) {
+  pochhammer_sum *const totals = &envelope->model->totals;
+  const int32_t panel = pochhammer_panel_of(log_omega);
+  if (!pochhammer_sum_has_panel(totals, panel)) {
     worker_charge(self, TOTAL_COST * (int64_t)totals->size);
-    rising_sum_interpolate(totals, panel);
+    pochhammer_sum_interpolate(totals, panel);
   }
   return -larger(envelope->power, 0) * log_omega -
-         rising_sum_at(totals, log_omega, exp(log_omega));
+         pochhammer_sum_at(totals, log_omega, exp(log_omega));
 }
 
 static envelope_cut bare_cut(dirmult_envelope *envelope, double log_omega,
@@ -62,7 +62,7 @@ envelope_cut envelope_cut_at(dirmult_envelope *envelope, double log_omega, doubl
   return cut;
 }
 
-/* The rising sums of the columns never exceed that of the row totals. Without
+/* The Pochhammer sums of the columns never exceed that of the row totals. Without
  * them and exp(-rate omega), the proportions are Dirichlet and omega has a
  * power law. */
 static void bound_lowest(dirmult_envelope *envelope, envelope_piece *piece) {
@@ -80,10 +80,10 @@ double envelope_low_ratio(const dirmult_envelope *envelope, double omega,
                           const double *proportions) {
   const dirmult_model *const model = envelope->model;
   double ratio =
-      -model->prior.rate * omega - rising_sum_at(&model->totals, log(omega), omega);
+      -model->prior.rate * omega - pochhammer_sum_at(&model->totals, log(omega), omega);
   for (int32_t j = 0; j < model->k; j++) {
     const double a = omega * proportions[j];
-    ratio += rising_sum_at(&envelope->column[j].rising, log(a), a);
+    ratio += pochhammer_sum_at(&envelope->column[j].pochhammer, log(a), a);
   }
   return ratio;
 }

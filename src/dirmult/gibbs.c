@@ -1,7 +1,7 @@
 /* The two Gibbs samplers are the bounding chains' kernels on a single track:
  * there Psi is the standard sampler (4)-(5), and Phi the componentwise (8). */
-#include "arithmetic.h"
-#include "dirmult_chain.h"
+#include "dirmult/chain.h"
+#include "numerics/arithmetic.h"
 
 static void store_state(const dirmult_chain *chain, int64_t row) {
   const dirmult_track *const state = &chain->track[LOWER];
@@ -27,11 +27,7 @@ void dirmult_gibbs(dirmult_chain *chain, const double *initial_alpha, stream_key
   for (int64_t row = 0; row < chain->output->rows && !worker_halted(self); row++) {
     const stream_key step = key_child(key, row);
     draw_z(chain, step, self);
-    if (chain->phi == PHI_COMPONENTWISE) {
-      draw_alpha_componentwise(chain, step, self);
-    } else {
-      draw_alpha_vector(chain, step, self);
-    }
+    chain->phi->draw_alpha(chain, step, self);
     store_state(chain, row);
   }
 }

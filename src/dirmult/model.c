@@ -1,7 +1,7 @@
-#include "dirmult_model.h"
+#include "dirmult/model.h"
 
-#include "arithmetic.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
 
 #include <R_ext/Utils.h>
 
@@ -39,14 +39,15 @@ dirmult_model dirmult_model_of(const sparse_counts *counts, const double *delta,
     sorted += column->cells;
   }
   sort_largest_first(row_total, counts->rows);
-  model.totals = rising_sum_of(row_total, counts->rows);
+  model.totals = pochhammer_sum_of(row_total, counts->rows);
   return model;
 }
 
 void dirmult_model_interpolate(dirmult_model *model, worker *self) {
   const int64_t cost = 300 * (int64_t)model->totals.size;
-  for (int32_t panel = 0; panel < RISING_PANELS && worker_charge(self, cost); panel++) {
-    rising_sum_interpolate(&model->totals, panel);
+  for (int32_t panel = 0; panel < POCHHAMMER_PANELS && worker_charge(self, cost);
+       panel++) {
+    pochhammer_sum_interpolate(&model->totals, panel);
   }
 }
 
@@ -79,14 +80,14 @@ double dirmult_log_g(const dirmult_model *model, double log_omega) {
   const double omega = exp(log_omega);
   return log_prior_at(&model->prior, log_omega, omega) +
          (1 - model->delta_sum - model->rows) * log_omega -
-         rising_sum_at(&model->totals, log_omega, omega);
+         pochhammer_sum_at(&model->totals, log_omega, omega);
 }
 
 void dirmult_log_g_all(const dirmult_model *model, const double *log_omega,
                        const double *omega, double *value, int32_t size) {
   const concentration_prior prior = model->prior;
   const double power = 1 - model->delta_sum - model->rows;
-  rising_sum_at_all(&model->totals, log_omega, omega, value, size);
+  pochhammer_sum_at_all(&model->totals, log_omega, omega, value, size);
   for (int32_t i = 0; i < size; i++) {
     value[i] =
         log_prior_at(&prior, log_omega[i], omega[i]) + power * log_omega[i] - value[i];

@@ -8,8 +8,8 @@
 #ifndef PERFECTSAMPLING_DIRMULT_MODEL_H
 #define PERFECTSAMPLING_DIRMULT_MODEL_H
 
-#include "rising.h"
-#include "worker.h"
+#include "base/worker.h"
+#include "numerics/pochhammer.h"
 
 /* The non-zero cells of a table, column by column. */
 typedef struct {
@@ -42,8 +42,8 @@ typedef struct {
   int32_t k;
   dirmult_column *column;
   double delta_sum;
-  double rows;       /* N: those with a positive total */
-  rising_sum totals; /* of the rows */
+  double rows;           /* N: those with a positive total */
+  pochhammer_sum totals; /* of the rows */
   concentration_prior prior;
 } dirmult_model;
 
@@ -59,7 +59,7 @@ void dirmult_log_g_all(const dirmult_model *model, const double *log_omega,
                        const double *omega, double *value, int32_t size);
 
 /* What remains of the log multinomial coefficients, beside the factorials that
- * the rising sums leave out. */
+ * the Pochhammer sums leave out. */
 double dirmult_log_coefficients(const dirmult_model *model);
 
 /* Draws, as R's column-major matrices. */

@@ -1,7 +1,7 @@
-#include "dirmult_tilted.h"
+#include "dirmult/tilted.h"
 
-#include "arithmetic.h"
-#include "vectors.h"
+#include "numerics/arithmetic.h"
+#include "numerics/vectors.h"
 
 enum { NEWTON_COST = 60, NODE_COST = 10, FIT_COST = 500, MAX_NEWTON_STEPS = 200 };
 enum { NODE_BATCH = 8, LOG_BATCH = 64 };
@@ -11,7 +11,8 @@ tilted_column tilted_column_of(const dirmult_column *column) {
   const tilted_column tilted = {.shape = shape,
                                 .trials = column->total - column->cells,
                                 .law = gamma_with_shape(shape),
-                                .rising = rising_sum_of(column->counts, column->cells),
+                                .pochhammer =
+                                    pochhammer_sum_of(column->counts, column->cells),
                                 .is_learning = true,
                                 .log_mean_z = log(shape)};
   return tilted;
@@ -19,11 +20,11 @@ tilted_column tilted_column_of(const dirmult_column *column) {
 
 static ALWAYS_INLINE void learn_panel(tilted_column *column, double log_a,
                                       worker *self) {
-  const int32_t panel = rising_panel_of(log_a);
-  if (!rising_sum_has_panel(&column->rising, panel)) {
-    worker_charge(self, FIT_COST * (int64_t)column->rising.size);
+  const int32_t panel = pochhammer_panel_of(log_a);
+  if (!pochhammer_sum_has_panel(&column->pochhammer, panel)) {
+    worker_charge(self, FIT_COST * (int64_t)column->pochhammer.size);
     if (column->is_learning) {
-      rising_sum_interpolate(&column->rising, panel);
+      pochhammer_sum_interpolate(&column->pochhammer, panel);
     }
   }
 }
@@ -39,7 +40,8 @@ static tilted_peak solve(tilted_column *column, double power, double t, double l
     worker_charge(self, NEWTON_COST);
     learn_panel(column, peak.log_a, self);
     peak.a = exp(peak.log_a);
-    const rising_slopes slopes = rising_sum_slopes(&column->rising, peak.log_a, peak.a);
+    const pochhammer_slopes slopes =
+        pochhammer_sum_slopes(&column->pochhammer, peak.log_a, peak.a);
     const double pull = power + slopes.first;
     const double curvature = power + slopes.bend;
     const double move = log(pull / (t * peak.a)) * pull / curvature;
@@ -74,7 +76,8 @@ tilted_peak tilted_find_peak(tilted_column *column, double t, worker *self) {
 static ALWAYS_INLINE double log_height(tilted_column *column, double t, double log_a,
                                        double a, worker *self) {
   learn_panel(column, log_a, self);
-  return column->shape * log_a + rising_sum_at(&column->rising, log_a, a) - t * a;
+  return column->shape * log_a + pochhammer_sum_at(&column->pochhammer, log_a, a) -
+         t * a;
 }
 
 /* The nodes on one side of the peak, relative to the one at the peak. */
@@ -82,7 +85,7 @@ static double sum_side(tilted_column *column, double t, const tilted_peak *peak,
                        double step, double top, worker *self) {
   /* Near a = 0 the terms become geometric, and the rest is summed as such. */
   const double rest = step < 0 ? 1 / expm1(-step * column->shape) : 0;
-  const double steepest = step < 0 ? t + column->rising.steepest : INFINITY;
+  const double steepest = step < 0 ? t + column->pochhammer.steepest : INFINITY;
   double sum = 0;
   for (int32_t done = 0; worker_charge(self, NODE_BATCH * (int64_t)NODE_COST);
        done += NODE_BATCH) {
@@ -98,7 +101,7 @@ static double sum_side(tilted_column *column, double t, const tilted_peak *peak,
     learn_panel(column, log_a[NODE_BATCH / 2], self);
     learn_panel(column, log_a[NODE_BATCH - 1], self);
     exp_all(log_a, a, NODE_BATCH);
-    rising_sum_at_all(&column->rising, log_a, a, term, NODE_BATCH);
+    pochhammer_sum_at_all(&column->pochhammer, log_a, a, term, NODE_BATCH);
     for (int32_t i = 0; i < NODE_BATCH; i++) {
       term[i] = column->shape * log_a[i] + term[i] - t * a[i] - top;
     }
@@ -146,7 +149,7 @@ typedef struct {
 static tangent tangent_at(tilted_column *column, double t, double a, worker *self) {
   const double log_a = log(a);
   learn_panel(column, log_a, self);
-  const rising_slopes slopes = rising_sum_slopes(&column->rising, log_a, a);
+  const pochhammer_slopes slopes = pochhammer_sum_slopes(&column->pochhammer, log_a, a);
   const tangent line = {a, (column->shape - 1) * log_a + slopes.value - t * a,
                         (column->shape - 1 + slopes.first) / a - t};
   return line;
@@ -225,8 +228,9 @@ void tilted_draw_all(const tilted_column *column, const tilted_hull *hull, doubl
       const int32_t j = waiting[i].column;
       const double a = waiting[i].a;
       const double log_a = waiting[i].log_a;
-      const double log_density = (column[j].shape - 1) * log_a - t * a +
-                                 rising_sum_at(&column[j].rising, log_a, fabs(a));
+      const double log_density =
+          (column[j].shape - 1) * log_a - t * a +
+          pochhammer_sum_at(&column[j].pochhammer, log_a, fabs(a));
       alpha[j] = a;
       waiting[rejected].column = j;
       rejected += (a <= 0) | (log_density <= waiting[i].bar);

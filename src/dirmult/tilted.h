@@ -2,19 +2,19 @@
  *
  *   f(a) exp(-t a) = a^(delta + cells - 1) exp(R(a) - t a),
  *
- * where R is the column's rising_sum. R is concave, so unless the column is
+ * where R is the column's pochhammer_sum. R is concave, so unless the column is
  * empty the density is log-concave. If R = 0 it is a gamma. */
 #ifndef PERFECTSAMPLING_DIRMULT_TILTED_H
 #define PERFECTSAMPLING_DIRMULT_TILTED_H
 
-#include "dirmult_model.h"
-#include "variates.h"
+#include "dirmult/model.h"
+#include "numerics/variates.h"
 
 typedef struct {
   double shape;  /* delta + cells */
   double trials; /* total - cells */
   gamma_law law; /* of t a, if there are no trials */
-  rising_sum rising;
+  pochhammer_sum pochhammer;
   /* During set-up, on the main thread, a column keeps the panels that it fits
    * and starts each search from the last. Afterwards it is read-only. */
   bool is_learning;

@@ -1,7 +1,7 @@
 /* The shape of the tree, and the order in which its nodes are fitted. */
-#include "dirmult_tree.h"
+#include "dirmult/tree.h"
 
-#include "scratch.h"
+#include "base/scratch.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,7 +14,7 @@ typedef struct {
   tree_node *node;
   tree_panel *panel, *spare;
   int64_t capacity;
-  rising_sum *counts; /* of the leaves, which come first */
+  pochhammer_sum *counts; /* of the leaves, which come first */
   int32_t leaves, fitted;
 } tree_builder;
 
@@ -81,7 +81,7 @@ static void fit_new_nodes(tree_builder *builder, run_plan *plan) {
   }
 }
 
-static int32_t add_leaf(tree_builder *builder, rising_sum counts, double shape,
+static int32_t add_leaf(tree_builder *builder, pochhammer_sum counts, double shape,
                         int32_t columns) {
   tree_node *const leaf = &builder->node[builder->tree.nodes];
   leaf->left = leaf->right = TREE_LEAF;
@@ -131,12 +131,13 @@ static int32_t add_columns(tree_builder *builder, const dirmult_model *model,
     } else if (j > 0 && compare_contents(column, sorted[j - 1].column) == 0) {
       leaf[filled++] = builder->tree.nodes - 1;
     } else {
-      leaf[filled++] = add_leaf(builder, rising_sum_of(column->counts, column->cells),
-                                column->delta + column->cells, 1);
+      leaf[filled++] =
+          add_leaf(builder, pochhammer_sum_of(column->counts, column->cells),
+                   column->delta + column->cells, 1);
     }
   }
   if (filled < model->k) {
-    add_leaf(builder, rising_sum_of(NULL, 0), empty_shape, model->k - filled);
+    add_leaf(builder, pochhammer_sum_of(NULL, 0), empty_shape, model->k - filled);
   }
   builder->tree.order = order;
   builder->tree.delta = delta;
@@ -145,7 +146,7 @@ static int32_t add_columns(tree_builder *builder, const dirmult_model *model,
 
 /* log (a)_m */
 static double log_pochhammer(double a, double m) {
-  return m > 0 ? log(a) + log_rising(a, m) + log_gamma(m) : 0;
+  return m > 0 ? log(a) + log_pochhammer_ratio(a, m) + log_gamma(m) : 0;
 }
 
 static void set_constants(dirmult_tree *tree, const dirmult_model *model) {
@@ -165,7 +166,7 @@ dirmult_tree dirmult_tree_of(const dirmult_model *model, run_plan *plan) {
   builder.tree.node = builder.node = SCRATCH_ZEROS(tree_node, most_nodes);
   builder.tree.panel = builder.panel = SCRATCH(tree_panel, builder.capacity);
   builder.spare = SCRATCH(tree_panel, fewer(BATCH, model->k + 1) * TREE_MOST_PANELS);
-  builder.counts = SCRATCH(rising_sum, model->k + 1);
+  builder.counts = SCRATCH(pochhammer_sum, model->k + 1);
   add_leaf(&builder, model->totals, 0, 0);
   int32_t *const level = SCRATCH(int32_t, model->k);
   const int32_t filled = add_columns(&builder, model, level);

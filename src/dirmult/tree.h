@@ -2,7 +2,7 @@
  * proportions given the concentration.
  *
  * The columns are the leaves. A leaf has shape delta_j + (its non-zero cells),
- * and R(x) is its rising_sum at a = e^x. A node adds its children's shapes, and
+ * and R(x) is its pochhammer_sum at a = e^x. A node adds its children's shapes, and
  *
  *   exp R(x) = E exp(R_left(x + log p) + R_right(x + log(1 - p))),
  *
@@ -12,8 +12,8 @@
 #ifndef PERFECTSAMPLING_DIRMULT_TREE_H
 #define PERFECTSAMPLING_DIRMULT_TREE_H
 
-#include "dirmult_model.h"
-#include "runner.h"
+#include "dirmult/model.h"
+#include "run/runner.h"
 
 enum { TREE_LEAF = -1, TREE_MOST_PANELS = 128 };
 
@@ -34,7 +34,7 @@ typedef struct {
   double low, high, panels_per_x, two_over_low_s, twice_high_s;
 } tree_node;
 
-/* Node 0 is the rising_sum of the row totals, and the last node is the root.
+/* Node 0 is the pochhammer_sum of the row totals, and the last node is the root.
  * All empty columns make one leaf, the root's right child. */
 typedef struct {
   int32_t nodes, columns;
@@ -51,8 +51,8 @@ typedef struct {
 dirmult_tree dirmult_tree_of(const dirmult_model *model, run_plan *plan);
 
 /* Writes the node's panels and sets their layout. `counts` is NULL but for a leaf. */
-void tree_fit_node(const dirmult_tree *tree, tree_node *node, const rising_sum *counts,
-                   tree_panel *panel, worker *self);
+void tree_fit_node(const dirmult_tree *tree, tree_node *node,
+                   const pochhammer_sum *counts, tree_panel *panel, worker *self);
 
 /* Of log p(y | omega). `magnitude` gets the size of the terms that cancelled. */
 double tree_loglik(const dirmult_tree *tree, double log_omega, double *magnitude);

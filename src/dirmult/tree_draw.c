@@ -1,6 +1,6 @@
 /* The proportions given the concentration: each node splits its sum in two. */
-#include "dirmult_tree.h"
-#include "variates.h"
+#include "dirmult/tree.h"
+#include "numerics/variates.h"
 
 enum { TRIAL_COST = 120, EMPTY_COST = 40 };
 /* A hull that needs more trials than this, on average, is placed afresh. */

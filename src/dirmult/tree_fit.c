@@ -1,5 +1,5 @@
 /* One node's R on the whole axis: quadrature over logit p, then interpolation. */
-#include "dirmult_tree.h"
+#include "dirmult/tree.h"
 
 enum { POINT_COST = 25, COUNT_COST = 40, MOST_POINTS = 5000, MOST_NEWTON_STEPS = 80 };
 static const double NEGLECTED = 1e-13; /* of an integral, on each side */
@@ -121,7 +121,7 @@ static double integrate(const dirmult_tree *tree, const tree_node *node, double 
 typedef struct {
   const dirmult_tree *tree;
   const tree_node *node;
-  const rising_sum *counts;
+  const pochhammer_sum *counts;
   double last_peak;
   worker *self;
 } node_fit;
@@ -146,7 +146,7 @@ static bool fit_panel(node_fit *fit, const double x[POLYNOMIAL_TERMS], double li
       return true;
     }
     if (fit->counts != NULL) {
-      value[i] = rising_sum_direct(fit->counts, x[i]);
+      value[i] = pochhammer_sum_direct(fit->counts, x[i]);
       worker_charge(fit->self, (int64_t)COUNT_COST * fit->counts->size);
     } else {
       const tree_peak found =
@@ -208,8 +208,8 @@ static void guess_ends(const dirmult_tree *tree, tree_node *node) {
   }
 }
 
-void tree_fit_node(const dirmult_tree *tree, tree_node *node, const rising_sum *counts,
-                   tree_panel *panel, worker *self) {
+void tree_fit_node(const dirmult_tree *tree, tree_node *node,
+                   const pochhammer_sum *counts, tree_panel *panel, worker *self) {
   if (node->trials == 0) {
     node->low = node->high = INFINITY;
     *panel = (tree_panel){0};

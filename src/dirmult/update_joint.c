@@ -4,9 +4,9 @@
  * g(omega) is a mixture of exp(-t omega), and given the rate t the alphas are
  * independent gammas. A larger z gives a larger omega, so a smaller t, and so
  * larger alphas. */
-#include "arithmetic.h"
-#include "dirmult_chain.h"
-#include "variates.h"
+#include "dirmult/updates.h"
+#include "numerics/arithmetic.h"
+#include "numerics/variates.h"
 
 enum { ROW_COST = 20, COLUMN_COST = 30 };
 
@@ -82,7 +82,7 @@ static void draw_rates(const dirmult_model *model, gamma_coupling *coupling,
   }
 }
 
-void draw_alpha_joint(dirmult_chain *chain, stream_key key, worker *self) {
+static void draw_alpha_joint(dirmult_chain *chain, stream_key key, worker *self) {
   const dirmult_model *const model = chain->model;
   gamma_coupling coupling = {stream_open(key_child(key, KEY_GAMMAS)),
                              stream_open(key_child(key, KEY_BRIDGES)), chain->tracks};
@@ -112,3 +112,5 @@ void draw_alpha_joint(dirmult_chain *chain, stream_key key, worker *self) {
     }
   }
 }
+
+const alpha_update joint_update = {draw_alpha_joint, .has_lazy_trials = true};

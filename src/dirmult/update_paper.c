@@ -1,24 +1,11 @@
 /* Stein and Meng's own draws of alpha. Each is a fixed function of its
  * uniforms, by inverse distribution functions. */
-#include "arithmetic.h"
-#include "dirmult_chain.h"
+#include "dirmult/updates.h"
+#include "numerics/arithmetic.h"
 
 #include <Rmath.h>
 
 enum { QGAMMA_COST = 1200 };
-
-void draw_log_concentrations(dirmult_chain *chain, stream_key key, double *log_omega,
-                             worker *self) {
-  const double u = quantile_uniform(key, chain->model->k);
-  for (int32_t t = 0; t < chain->tracks; t++) {
-    const int64_t z_total = chain->track[t].z_total;
-    log_omega[t] =
-        t > LOWER && z_total == chain->track[LOWER].z_total
-            ? log_omega[LOWER]
-            : log_concentration_quantile(chain->conditionals, z_total, u, self);
-  }
-  keep_in_order(log_omega, chain->tracks);
-}
 
 /* Near 0, where Rmath's qgamma() would underflow, the distribution function is
  * x^shape / Gamma(shape + 1). Elsewhere qgamma() is accurate in the nearer tail. */
@@ -66,7 +53,7 @@ static void draw_gammas(dirmult_chain *chain, stream_key key, double *sum,
   }
 }
 
-void draw_alpha_vector(dirmult_chain *chain, stream_key key, worker *self) {
+static void draw_alpha_vector(dirmult_chain *chain, stream_key key, worker *self) {
   double log_scale[TRACKS] = {0};
   double sum[TRACKS] = {0};
   draw_log_concentrations(chain, key, log_scale, self);
@@ -87,7 +74,8 @@ void draw_alpha_vector(dirmult_chain *chain, stream_key key, worker *self) {
 
 /* Equation (8) alternates alpha_j and z_j. No later alpha reads the new z_j,
  * so all of z can wait until alpha is done. */
-void draw_alpha_componentwise(dirmult_chain *chain, stream_key key, worker *self) {
+static void draw_alpha_componentwise(dirmult_chain *chain, stream_key key,
+                                     worker *self) {
   const int32_t k = chain->model->k;
   /* The other alphas are summed from both ends: subtracting would cancel. */
   double log_earlier[TRACKS] = {-INFINITY, -INFINITY, -INFINITY};
@@ -113,3 +101,9 @@ void draw_alpha_componentwise(dirmult_chain *chain, stream_key key, worker *self
     }
   }
 }
+
+/* Only the standard Gibbs sampler repeats the vector update, and it needs no fixed map.
+ */
+const alpha_update vector_update = {draw_alpha_vector, .has_lazy_trials = true};
+const alpha_update componentwise_update = {draw_alpha_componentwise,
+                                           .has_lazy_trials = false};

@@ -1,7 +1,7 @@
-#include "ffi.h"
+#include "ffi/call.h"
 
-#include "scratch.h"
-#include "vectors.h"
+#include "base/scratch.h"
+#include "numerics/vectors.h"
 
 #include <math.h>
 #include <string.h>

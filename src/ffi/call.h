@@ -1,10 +1,10 @@
 /* What the entry points share. Only files named ffi*.c see R objects; R has
  * checked every value, and these accessors check the types again. */
-#ifndef PERFECTSAMPLING_FFI_H
-#define PERFECTSAMPLING_FFI_H
+#ifndef PERFECTSAMPLING_FFI_CALL_H
+#define PERFECTSAMPLING_FFI_CALL_H
 
-#include "protocol.h"
-#include "runner.h"
+#include "run/protocol.h"
+#include "run/runner.h"
 
 #define R_NO_REMAP
 #define STRICT_R_HEADERS

@@ -1,6 +1,6 @@
-#include "ffi_entries.h"
-#include "hmm.h"
-#include "mixture.h"
+#include "ffi/entries.h"
+#include "hmm/updates.h"
+#include "mixture/chain.h"
 
 static int32_t traced_rows(SEXP settings) {
   return list_get(settings, "traced_rows") == R_NilValue

@@ -1,5 +1,5 @@
 /* Passes over a dense table that would each cost R several copies of it. */
-#include "ffi_entries.h"
+#include "ffi/entries.h"
 
 typedef struct {
   const double *doubles;

@@ -1,8 +1,9 @@
-#include "ffi_dirmult.h"
-#include "dirmult_chain.h"
-#include "dirmult_direct.h"
-#include "ffi_entries.h"
-#include "scratch.h"
+#include "ffi/dirmult.h"
+#include "base/scratch.h"
+#include "dirmult/chain.h"
+#include "dirmult/direct.h"
+#include "dirmult/updates.h"
+#include "ffi/entries.h"
 
 #include <string.h>
 
@@ -65,8 +66,10 @@ static dirmult_chain *add_chains(ffi_run *run, SEXP spec, dirmult_model *model,
   dirmult_model_interpolate(model, &setup);
   runner_report(&run->plan, &setup);
   const trial_column *const trials = dirmult_trials_of(model);
-  const phi_update phi =
-      list_says(spec, "update", "componentwise") ? PHI_COMPONENTWISE : PHI_JOINT;
+  const alpha_update *const phi = list_says(spec, "update", "joint") ? &joint_update
+                                  : list_says(spec, "update", "componentwise")
+                                      ? &componentwise_update
+                                      : &vector_update;
   for (int32_t thread = 0; thread < run->plan.threads; thread++) {
     run->workspaces[thread] = dirmult_chain_of(model, trials, phi, output);
   }

@@ -2,8 +2,8 @@
 #ifndef PERFECTSAMPLING_FFI_DIRMULT_H
 #define PERFECTSAMPLING_FFI_DIRMULT_H
 
-#include "dirmult_model.h"
-#include "ffi.h"
+#include "dirmult/model.h"
+#include "ffi/call.h"
 
 /* From the list that as_counts() makes in R. */
 sparse_counts ffi_read_counts(SEXP data);

@@ -1,7 +1,7 @@
-#include "dirmult_density.h"
-#include "ffi_dirmult.h"
-#include "ffi_entries.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "dirmult/density.h"
+#include "ffi/dirmult.h"
+#include "ffi/entries.h"
 
 /* `alpha` is a matrix with one row, or one for each row of the counts. */
 SEXP ffi_dirmult_density(SEXP data, SEXP alpha) {

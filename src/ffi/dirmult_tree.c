@@ -1,9 +1,9 @@
 /* A tree is built in one call and kept in R, as raw vectors, for the others. */
-#include "dirmult_tree.h"
-#include "ffi_dirmult.h"
-#include "ffi_entries.h"
-#include "panel_law.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "dirmult/tree.h"
+#include "ffi/dirmult.h"
+#include "ffi/entries.h"
+#include "numerics/panel_law.h"
 
 SEXP ffi_tree_build(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);

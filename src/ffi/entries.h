@@ -2,7 +2,7 @@
 #ifndef PERFECTSAMPLING_FFI_ENTRIES_H
 #define PERFECTSAMPLING_FFI_ENTRIES_H
 
-#include "ffi.h"
+#include "ffi/call.h"
 
 SEXP ffi_dirmult_chain(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings);
@@ -30,7 +30,7 @@ SEXP ffi_user_chain(SEXP driver, SEXP settings);
 SEXP ffi_check_interrupt(void);
 SEXP ffi_processors(void);
 SEXP ffi_physical_memory(void);
-SEXP ffi_log_rising(SEXP a, SEXP y);
+SEXP ffi_log_pochhammer_ratio(SEXP a, SEXP y);
 SEXP ffi_group_sums(SEXP x, SEXP group, SEXP size);
 SEXP ffi_running_sums(SEXP x, SEXP group);
 SEXP ffi_are_counts(SEXP x, SEXP largest);

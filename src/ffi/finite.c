@@ -1,6 +1,6 @@
-#include "ffi_entries.h"
-#include "finite.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "ffi/entries.h"
+#include "finite/chain.h"
 
 static finite_kernel read_kernel(SEXP rows) {
   const finite_kernel kernel = {list_integers(rows, "first"), list_integers(rows, "to"),

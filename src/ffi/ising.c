@@ -1,6 +1,6 @@
-#include "ffi_entries.h"
-#include "ising_elimination.h"
-#include "ising_order.h"
+#include "ffi/entries.h"
+#include "ising/elimination.h"
+#include "ising/order.h"
 
 static ising_model read_ising(SEXP spec) {
   const double *const response = list_doubles(spec, "responses");

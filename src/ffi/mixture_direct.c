@@ -1,7 +1,7 @@
-#include "ffi_entries.h"
-#include "mixture_direct.h"
-#include "normal_mixture.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "ffi/entries.h"
+#include "mixture/direct.h"
+#include "mixture/normal.h"
 
 /* Trials record each proposal's log chance of acceptance, in place of draws. */
 static bool is_trial(const ffi_run *run) {

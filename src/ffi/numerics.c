@@ -1,16 +1,16 @@
 /* The numerics on their own, for R code and for distribution tests. */
-#include "ffi_entries.h"
-#include "rising.h"
-#include "scratch.h"
-#include "variates.h"
-#include "vectors.h"
+#include "base/scratch.h"
+#include "ffi/entries.h"
+#include "numerics/pochhammer.h"
+#include "numerics/variates.h"
+#include "numerics/vectors.h"
 
 /* Both arguments are doubles of one length. */
-SEXP ffi_log_rising(SEXP a, SEXP y) {
+SEXP ffi_log_pochhammer_ratio(SEXP a, SEXP y) {
   const R_xlen_t size = Rf_xlength(y);
   SEXP result = PROTECT(Rf_allocVector(REALSXP, size));
   for (R_xlen_t i = 0; i < size; i++) {
-    REAL(result)[i] = log_rising(REAL(a)[i], REAL(y)[i]);
+    REAL(result)[i] = log_pochhammer_ratio(REAL(a)[i], REAL(y)[i]);
   }
   UNPROTECT(1);
   return result;

@@ -1,4 +1,4 @@
-#include "ffi_entries.h"
+#include "ffi/entries.h"
 
 #include <R_ext/Utils.h>
 #ifndef _WIN32

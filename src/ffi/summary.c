@@ -1,6 +1,6 @@
 /* Summaries of tens of thousands of columns, which are slow one by one in R. */
-#include "ffi_entries.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "ffi/entries.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* A chain written in R, as a table of chain_ops that call R closures. It runs on
  * the main thread alone, and holds no memory that a long jump would leak. */
-#include "ffi_entries.h"
+#include "ffi/entries.h"
 
 enum { CALL_COST = 10000 };
 

@@ -1,7 +1,7 @@
-#include "finite.h"
+#include "finite/chain.h"
 
-#include "arithmetic.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
 
 enum { STEP_COST = 25 };
 

@@ -1,9 +1,9 @@
 /* A Markov chain given by its transition matrix. The bounding set is the list of
  * states that some path is in. */
-#ifndef PERFECTSAMPLING_FINITE_H
-#define PERFECTSAMPLING_FINITE_H
+#ifndef PERFECTSAMPLING_FINITE_CHAIN_H
+#define PERFECTSAMPLING_FINITE_CHAIN_H
 
-#include "chain.h"
+#include "run/chain.h"
 
 /* The positive entries of a transition matrix, row by row. States count from 0. */
 typedef struct {

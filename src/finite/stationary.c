@@ -1,8 +1,8 @@
 /* The algorithm of Grassmann, Taksar and Heyman (1985). It never subtracts, so
  * even the tiniest probabilities are accurate, as the time reversal needs. */
-#include "arithmetic.h"
-#include "compiler.h"
-#include "finite.h"
+#include "base/compiler.h"
+#include "finite/chain.h"
+#include "numerics/arithmetic.h"
 
 /* Leaves the chain that is watched only in the states below `last`. The chance
  * of leaving `last` for one of them goes on the diagonal. */

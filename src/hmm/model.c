@@ -1,7 +1,6 @@
-#include "hmm.h"
+#include "hmm/model.h"
 
-#include "scratch.h"
-#include "variates.h"
+#include "base/scratch.h"
 
 #include <string.h>
 
@@ -34,7 +33,7 @@ hmm_transition hmm_transition_of(const double *gamma) {
   return transition;
 }
 
-static void draw_odds(hmm_chain *chain, stream *source, worker *self) {
+void hmm_draw_odds(hmm_chain *chain, stream *source, worker *self) {
   for (int32_t s = 0; s < chain->model->length; s++) {
     const double u = draw_uniform(source);
     chain->odds[s] = u / (1 - u);
@@ -45,7 +44,7 @@ static void draw_odds(hmm_chain *chain, stream *source, worker *self) {
 void hmm_draw_randomness(hmm_chain *chain, stream_key key, worker *self) {
   stream source = stream_open(key_child(key, HMM_COUNTS));
   count_set_draw_gammas(&chain->set, key, self);
-  draw_odds(chain, &source, self);
+  hmm_draw_odds(chain, &source, self);
 }
 
 void hmm_count_path(hmm_chain *chain) {
@@ -55,28 +54,6 @@ void hmm_count_path(hmm_chain *chain) {
   for (int32_t s = 0; s < chain->model->length; s++) {
     counts[(s > 0 && path[s] == path[s - 1] ? STAYS : ENTRIES) + path[s]]++;
   }
-}
-
-/* The transition matrix given the counts, then a path given that matrix. */
-bool hmm_emit(void *workspace, stream_key key, int64_t row, worker *self) {
-  hmm_chain *const chain = workspace;
-  const hmm_model *const model = chain->model;
-  stream source = stream_open(key);
-  double gamma[HMM_COUNTS];
-  for (int32_t k = 0; k < HMM_COUNTS; k++) {
-    gamma[k] = draw_gamma(&source, UNIFORM_PRIOR[k] + chain->set.carried[k]);
-  }
-  const hmm_transition transition = hmm_transition_of(gamma);
-  model->transition[row] = transition.q[0][0];
-  model->transition[row + model->rows] = transition.q[1][1];
-  if (model->states != NULL) {
-    draw_odds(chain, &source, self);
-    hmm_draw_path(chain, &transition, self);
-    for (int32_t s = 0; s < model->length; s++) {
-      model->states[row + model->rows * s] = chain->path[s] + 1;
-    }
-  }
-  return true;
 }
 
 void hmm_place(void *workspace, const double *path) {

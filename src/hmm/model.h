@@ -3,10 +3,10 @@
  * Given the path, the chances of staying are independent betas in four counts
  * that add up to the number of observations: the stays in each state, and the
  * entries to each, the first state counting as an entry. */
-#ifndef PERFECTSAMPLING_HMM_H
-#define PERFECTSAMPLING_HMM_H
+#ifndef PERFECTSAMPLING_HMM_MODEL_H
+#define PERFECTSAMPLING_HMM_MODEL_H
 
-#include "count_sets.h"
+#include "counts/sets.h"
 
 /* States are 0 and 1 here. The two numbers of entries differ by at most 1. */
 enum { ENTRIES = 0, STAYS = 2, HMM_COUNTS = 4 };
@@ -41,19 +41,13 @@ typedef struct {
 hmm_chain *hmm_chain_of(const hmm_model *model);
 int64_t hmm_record_size(const hmm_chain *chain);
 
-/* This package's update of the whole path, and the paper's of single sites. */
-extern const chain_ops hmm_path_ops, hmm_site_ops;
-
 /* Shared by the two updates. */
 
 hmm_transition hmm_transition_of(const double *gamma);
+void hmm_draw_odds(hmm_chain *chain, stream *source, worker *self);
 void hmm_draw_randomness(hmm_chain *chain, stream_key key, worker *self);
 void hmm_count_path(hmm_chain *chain);
-bool hmm_emit(void *workspace, stream_key key, int64_t row, worker *self);
 void hmm_place(void *workspace, const double *path);
 void hmm_observe(const void *workspace, double *record);
-
-/* Forward filtering and backward sampling, for one transition matrix. */
-void hmm_draw_path(hmm_chain *chain, const hmm_transition *transition, worker *self);
 
 #endif

@@ -1,8 +1,10 @@
-/* The whole hidden path is drawn given the transition matrix, so the next state
- * depends on the four counts alone, and exact sets apply. */
-#include "arithmetic.h"
-#include "compiler.h"
-#include "hmm.h"
+#include "hmm/paths.h"
+
+#include "base/compiler.h"
+#include "numerics/arithmetic.h"
+#include "numerics/variates.h"
+
+#include <stddef.h>
 
 enum { SITE_COST = 12, LANES_COST = 20 };
 
@@ -119,7 +121,7 @@ void hmm_draw_path(hmm_chain *chain, const hmm_transition *transition, worker *s
   draw_paths(chain, lane, counts, true, self);
 }
 
-static void move_basins(hmm_chain *chain, worker *self) {
+void hmm_move_basins(hmm_chain *chain, worker *self) {
   count_set *const set = &chain->set;
   for (int32_t row = 0; row < set->size && !worker_halted(self); row += HMM_LANES) {
     const int32_t used = fewer(set->size - row, HMM_LANES);
@@ -139,27 +141,24 @@ static void move_basins(hmm_chain *chain, worker *self) {
   count_set_enclose(set);
 }
 
-static void update(void *workspace, int64_t position, stream_key key, worker *self) {
+/* The transition matrix given the counts, then a path given that matrix. */
+bool hmm_emit(void *workspace, stream_key key, int64_t row, worker *self) {
   hmm_chain *const chain = workspace;
-  (void)position;
-  hmm_draw_randomness(chain, key, self);
-  /* If the basins are too many, the bounds stay at the whole space. */
-  if (count_set_has_bounds(&chain->set) && count_set_list_basins(&chain->set, self)) {
-    move_basins(chain, self);
+  const hmm_model *const model = chain->model;
+  stream source = stream_open(key);
+  double gamma[HMM_COUNTS];
+  for (int32_t k = 0; k < HMM_COUNTS; k++) {
+    gamma[k] = draw_gamma(&source, chain->set.space.prior[k] + chain->set.carried[k]);
   }
-  if (count_set_has_carried(&chain->set)) {
-    double gamma[HMM_COUNTS];
-    count_set_carried_gammas(&chain->set, gamma);
-    const hmm_transition transition = hmm_transition_of(gamma);
+  const hmm_transition transition = hmm_transition_of(gamma);
+  model->transition[row] = transition.q[0][0];
+  model->transition[row + model->rows] = transition.q[1][1];
+  if (model->states != NULL) {
+    hmm_draw_odds(chain, &source, self);
     hmm_draw_path(chain, &transition, self);
-    hmm_count_path(chain);
+    for (int32_t s = 0; s < model->length; s++) {
+      model->states[row + model->rows * s] = chain->path[s] + 1;
+    }
   }
+  return true;
 }
-
-const chain_ops hmm_path_ops = {.reset = count_set_reset,
-                                .update = update,
-                                .coalesced = count_set_coalesced,
-                                .adopt = count_set_adopt,
-                                .emit = hmm_emit,
-                                .place = hmm_place,
-                                .observe = hmm_observe};

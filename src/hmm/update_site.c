@@ -5,8 +5,9 @@
  * depends on the neighbours and the transition matrix, but not on the site. So
  * the paper's extremes over all counts are found once an update, basin by basin,
  * and the cost falls from the cube of the length to the length. */
-#include "arithmetic.h"
-#include "hmm.h"
+#include "hmm/paths.h"
+#include "hmm/updates.h"
+#include "numerics/arithmetic.h"
 
 #include <string.h>
 

@@ -4,8 +4,8 @@
  * A field is a bond to one extra site, the ghost, and sites joined to it take
  * the field's sign. With fields of both signs, a state in which a cluster has
  * ghost bonds of both signs is rejected; what remains has the right law. */
-#include "ising.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "ising/model.h"
 
 #include <string.h>
 

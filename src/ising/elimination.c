@@ -1,6 +1,6 @@
-#include "ising_elimination.h"
-#include "scratch.h"
-#include "variates.h"
+#include "ising/elimination.h"
+#include "base/scratch.h"
+#include "numerics/variates.h"
 
 /* A log mass is scale * score + entropy. Keeping the two apart gives tied ground
  * states their right shares however cold the model is. */

@@ -6,8 +6,8 @@
 #ifndef PERFECTSAMPLING_ISING_ELIMINATION_H
 #define PERFECTSAMPLING_ISING_ELIMINATION_H
 
-#include "ising.h"
-#include "stream.h"
+#include "ising/model.h"
+#include "numerics/stream.h"
 
 typedef struct {
   int32_t *scope, size; /* in order; the k-th is bit k of an entry's index */

@@ -1,5 +1,5 @@
-#include "ising.h"
-#include "scratch.h"
+#include "ising/model.h"
+#include "base/scratch.h"
 
 static double pinned_value(const ising_model *model, double threshold) {
   return model->response[threshold > 0];

@@ -6,11 +6,11 @@
  * The gain is kept apart so that sums of huge couplings cannot overflow. The
  * model is not recoded to -1 and 1, which would round away a small field beside
  * a huge coupling. */
-#ifndef PERFECTSAMPLING_ISING_H
-#define PERFECTSAMPLING_ISING_H
+#ifndef PERFECTSAMPLING_ISING_MODEL_H
+#define PERFECTSAMPLING_ISING_MODEL_H
 
-#include "arithmetic.h"
-#include "chain.h"
+#include "numerics/arithmetic.h"
+#include "run/chain.h"
 
 /* As the user gave it. Each edge is listed at both of its ends, and an infinite
  * threshold pins its site. */

@@ -1,5 +1,5 @@
-#include "ising_order.h"
-#include "scratch.h"
+#include "ising/order.h"
+#include "base/scratch.h"
 
 static void count_scope(site_order *order, int32_t size) {
   order->width = larger(order->width, size);

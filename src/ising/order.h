@@ -3,7 +3,7 @@
 #ifndef PERFECTSAMPLING_ISING_ORDER_H
 #define PERFECTSAMPLING_ISING_ORDER_H
 
-#include "ising.h"
+#include "ising/model.h"
 
 typedef struct {
   int32_t *site;

@@ -1,8 +1,8 @@
 /* One update is a sweep of the heat bath over the sites in order. Its time
  * reversal is the sweep in the opposite order (Fill, 1998, section 11.1). */
-#include "ising.h"
-#include "scratch.h"
-#include "variates.h"
+#include "base/scratch.h"
+#include "ising/model.h"
+#include "numerics/variates.h"
 
 #include <string.h>
 

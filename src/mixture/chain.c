@@ -1,8 +1,8 @@
-#include "mixture.h"
+#include "mixture/chain.h"
 
-#include "arithmetic.h"
-#include "scratch.h"
-#include "variates.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
+#include "numerics/variates.h"
 
 #include <string.h>
 

@@ -5,10 +5,10 @@
  * the components in turn. Component k takes it if a uniform is below its share
  * of what remains, that is if claim_sk G_k > sum_{j > k} p_sj G_j, where
  * claim_sk = p_sk (1 - u) / u. */
-#ifndef PERFECTSAMPLING_MIXTURE_H
-#define PERFECTSAMPLING_MIXTURE_H
+#ifndef PERFECTSAMPLING_MIXTURE_CHAIN_H
+#define PERFECTSAMPLING_MIXTURE_CHAIN_H
 
-#include "count_sets.h"
+#include "counts/sets.h"
 
 typedef enum { BOUNDS_AUTO, BOUNDS_INTERVAL, BOUNDS_EXACT } mixture_bounds;
 

@@ -1,8 +1,8 @@
-#include "mixture_direct.h"
-#include "arithmetic.h"
-#include "compiler.h"
-#include "scratch.h"
-#include "variates.h"
+#include "mixture/direct.h"
+#include "base/compiler.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
+#include "numerics/variates.h"
 
 typedef struct {
   const weights_envelope *envelope;

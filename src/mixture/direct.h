@@ -3,7 +3,7 @@
 #ifndef PERFECTSAMPLING_MIXTURE_DIRECT_H
 #define PERFECTSAMPLING_MIXTURE_DIRECT_H
 
-#include "rejection.h"
+#include "run/rejection.h"
 
 enum { ROW_BLOCK = 8 };
 

@@ -1,6 +1,6 @@
 /* The interval bounds of Berthelsen, Breyer and Roberts, section 4.1. */
-#include "arithmetic.h"
-#include "mixture.h"
+#include "mixture/chain.h"
+#include "numerics/arithmetic.h"
 
 #include <string.h>
 

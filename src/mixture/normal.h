@@ -1,10 +1,10 @@
 /* A normal mixture with unknown means and weights, by rejection from a cover of
  * boxes; see vignette("method"). Data are in units of the components' standard
  * deviation, and centred on the prior's mean. */
-#ifndef PERFECTSAMPLING_NORMAL_MIXTURE_H
-#define PERFECTSAMPLING_NORMAL_MIXTURE_H
+#ifndef PERFECTSAMPLING_MIXTURE_NORMAL_H
+#define PERFECTSAMPLING_MIXTURE_NORMAL_H
 
-#include "rejection.h"
+#include "run/rejection.h"
 
 enum { MAX_MEANS = 4, MAX_COORDINATES = 2 * MAX_MEANS - 1 };
 

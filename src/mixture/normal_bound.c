@@ -4,8 +4,8 @@
  *   loglik <= loglik(centre) + n log(G / n),   G = sum_k w_k phi(mu_k).
  *
  * A line above each phi makes G multilinear, and a tangent removes the log. */
-#include "arithmetic.h"
-#include "normal_mixture.h"
+#include "mixture/normal.h"
+#include "numerics/arithmetic.h"
 
 /* Beyond this half-width, three values of phi say too little about the rest. */
 static const double WIDE = 1.5;

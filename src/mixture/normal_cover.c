@@ -1,8 +1,8 @@
 /* Builds the cover by halving the box of greatest mass. No box is ever dropped,
  * except where the means cannot be in order. */
-#include "arithmetic.h"
-#include "normal_mixture.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "mixture/normal.h"
+#include "numerics/arithmetic.h"
 
 /* A binary heap, heaviest first. */
 typedef struct {

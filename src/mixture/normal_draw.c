@@ -1,7 +1,7 @@
 /* The model's density, and proposals from a cover. */
-#include "arithmetic.h"
-#include "normal_mixture.h"
-#include "scratch.h"
+#include "base/scratch.h"
+#include "mixture/normal.h"
+#include "numerics/arithmetic.h"
 
 stick_powers powers_of(const normal_mixture *model, const mixture_box *box, int32_t j) {
   const int32_t stick = j - model->means;

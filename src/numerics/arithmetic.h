@@ -1,6 +1,6 @@
 /* Small operations that the C library lacks, or does through a slow call. */
-#ifndef PERFECTSAMPLING_ARITHMETIC_H
-#define PERFECTSAMPLING_ARITHMETIC_H
+#ifndef PERFECTSAMPLING_NUMERICS_ARITHMETIC_H
+#define PERFECTSAMPLING_NUMERICS_ARITHMETIC_H
 
 #include <math.h>
 #include <stdbool.h>

@@ -1,7 +1,7 @@
-#include "inversion.h"
+#include "numerics/inversion.h"
 
-#include "arithmetic.h"
-#include "vectors.h"
+#include "numerics/arithmetic.h"
+#include "numerics/vectors.h"
 
 #include <float.h>
 

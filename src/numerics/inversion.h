@@ -3,10 +3,10 @@
  * The density is interpolated on panels laid outwards from its peak, each as
  * wide as accuracy allows. The result x has |F(x) - u| below 1e-10, or below
  * the rounding error of the log density where that is larger. */
-#ifndef PERFECTSAMPLING_INVERSION_H
-#define PERFECTSAMPLING_INVERSION_H
+#ifndef PERFECTSAMPLING_NUMERICS_INVERSION_H
+#define PERFECTSAMPLING_NUMERICS_INVERSION_H
 
-#include "polynomial.h"
+#include "numerics/polynomial.h"
 
 #include <stdbool.h>
 

@@ -1,7 +1,7 @@
-#include "panel_law.h"
+#include "numerics/panel_law.h"
 
-#include "arithmetic.h"
-#include "variates.h"
+#include "numerics/arithmetic.h"
+#include "numerics/variates.h"
 
 enum { TRIAL_COST = 40 };
 

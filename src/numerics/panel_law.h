@@ -1,11 +1,11 @@
 /* A distribution on the line whose log density is a polynomial on each of some
  * panels, and straight in two tails. */
-#ifndef PERFECTSAMPLING_PANEL_LAW_H
-#define PERFECTSAMPLING_PANEL_LAW_H
+#ifndef PERFECTSAMPLING_NUMERICS_PANEL_LAW_H
+#define PERFECTSAMPLING_NUMERICS_PANEL_LAW_H
 
-#include "polynomial.h"
-#include "stream.h"
-#include "worker.h"
+#include "base/worker.h"
+#include "numerics/polynomial.h"
+#include "numerics/stream.h"
 
 typedef struct {
   int32_t panels;

@@ -1,8 +1,8 @@
-#include "rising.h"
+#include "numerics/pochhammer.h"
 
-#include "arithmetic.h"
-#include "scratch.h"
-#include "vectors.h"
+#include "base/scratch.h"
+#include "numerics/arithmetic.h"
+#include "numerics/vectors.h"
 
 /* From here on, seven terms of Stirling's series reach rounding error. */
 static const double STIRLING_FROM = 10;
@@ -51,7 +51,8 @@ static inline double log_factors(double a, double first, int32_t factors) {
 
 /* The value is log Gamma(a + y) - log Gamma(y) - log Gamma(a + 1), symmetric
  * in y and a + 1; the larger of the two is cancelled analytically. */
-static inline double log_rising_given(double a, double y, double log_gamma_a1) {
+static inline double log_pochhammer_ratio_given(double a, double y,
+                                                double log_gamma_a1) {
   if (y >= STIRLING_FROM && y > a) {
     return log_gamma_rise(y, a) - log_gamma_a1;
   }
@@ -61,11 +62,11 @@ static inline double log_rising_given(double a, double y, double log_gamma_a1) {
   return log_factors(a, 1, (int32_t)y - 1);
 }
 
-double log_rising(double a, double y) {
-  return log_rising_given(a, y, log_gamma(a + 1));
+double log_pochhammer_ratio(double a, double y) {
+  return log_pochhammer_ratio_given(a, y, log_gamma(a + 1));
 }
 
-rising_sum rising_sum_of(const double *sorted, int64_t size) {
+pochhammer_sum pochhammer_sum_of(const double *sorted, int64_t size) {
   int32_t distinct = 0;
   for (int64_t i = 0; i < size && sorted[i] > 1; i++) {
     distinct += i == 0 || sorted[i] != sorted[i - 1];
@@ -78,14 +79,14 @@ rising_sum rising_sum_of(const double *sorted, int64_t size) {
     count[last] = sorted[i];
     copies[last]++;
   }
-  rising_sum sum = {distinct, count, copies, 0, {NULL}};
+  pochhammer_sum sum = {distinct, count, copies, 0, {NULL}};
   for (int32_t i = 0; i < distinct; i++) {
     sum.steepest += copies[i] * (1 + log(count[i] - 1)); /* a harmonic sum */
   }
   return sum;
 }
 
-static double sum_at(const rising_sum *sum, double a) {
+static double sum_at(const pochhammer_sum *sum, double a) {
   const double log_gamma_a1 = log_gamma(a + 1);
   double total = 0;
   double count = 1;
@@ -97,7 +98,7 @@ static double sum_at(const rising_sum *sum, double a) {
     if (gap < STIRLING_FROM && a < 1e20 && i % 16 != 15) {
       value += log_factors(a, count, (int32_t)gap);
     } else {
-      value = log_rising_given(a, sum->count[i], log_gamma_a1);
+      value = log_pochhammer_ratio_given(a, sum->count[i], log_gamma_a1);
     }
     count = sum->count[i];
     total += sum->copies[i] * value;
@@ -105,7 +106,7 @@ static double sum_at(const rising_sum *sum, double a) {
   return total;
 }
 
-double rising_sum_direct(const rising_sum *sum, double log_a) {
+double pochhammer_sum_direct(const pochhammer_sum *sum, double log_a) {
   /* Further out a itself overflows, and each factor is a / m. */
   const double linear_from = 600;
   if (log_a <= linear_from) {
@@ -150,7 +151,7 @@ static void log_gamma_rises(double y, const double *a, double *rise) {
 }
 
 /* sum_at() for the rising values `a` of a panel's nodes, all in one pass. */
-static void sum_at_nodes(const rising_sum *sum, const double *a, double *total) {
+static void sum_at_nodes(const pochhammer_sum *sum, const double *a, double *total) {
   double log_gamma_a1[POLYNOMIAL_TERMS];
   double value[POLYNOMIAL_TERMS] = {0};
   double count = 1;
@@ -177,8 +178,9 @@ static void sum_at_nodes(const rising_sum *sum, const double *a, double *total) 
         log_gamma_rises(y, a, value);
       }
       for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
-        value[i] = is_above_nodes ? value[i] - log_gamma_a1[i]
-                                  : log_rising_given(a[i], y, log_gamma_a1[i]);
+        value[i] = is_above_nodes
+                       ? value[i] - log_gamma_a1[i]
+                       : log_pochhammer_ratio_given(a[i], y, log_gamma_a1[i]);
       }
     }
     count = y;
@@ -188,13 +190,15 @@ static void sum_at_nodes(const rising_sum *sum, const double *a, double *total) 
   }
 }
 
-static void interpolate_panel(const rising_sum *sum, int32_t panel, polynomial *fit) {
+static void interpolate_panel(const pochhammer_sum *sum, int32_t panel,
+                              polynomial *fit) {
   double a[POLYNOMIAL_TERMS];
   double values[POLYNOMIAL_TERMS] = {0};
   for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
     const double s = polynomial_node[i];
-    a[i] = panel == 0 ? (s + 1) * (RISING_FIRST_EDGE / 2)
-                      : exp(rising_panel_centre(panel) + s * (RISING_PANEL_WIDTH / 2));
+    a[i] = panel == 0
+               ? (s + 1) * (POCHHAMMER_FIRST_EDGE / 2)
+               : exp(pochhammer_panel_centre(panel) + s * (POCHHAMMER_PANEL_WIDTH / 2));
   }
   if (a[POLYNOMIAL_TERMS - 1] < 1e20) {
     sum_at_nodes(sum, a, values);
@@ -206,25 +210,25 @@ static void interpolate_panel(const rising_sum *sum, int32_t panel, polynomial *
   polynomial_fit(fit, values);
 }
 
-void rising_sum_interpolate(rising_sum *sum, int32_t panel) {
-  if (panel < RISING_PANELS && sum->panel[panel] == NULL) {
+void pochhammer_sum_interpolate(pochhammer_sum *sum, int32_t panel) {
+  if (panel < POCHHAMMER_PANELS && sum->panel[panel] == NULL) {
     polynomial *const fit = SCRATCH(polynomial, 1);
     interpolate_panel(sum, panel, fit);
     sum->panel[panel] = fit;
   }
 }
 
-void rising_sum_at_all(const rising_sum *sum, const double *log_a, const double *a,
-                       double *value, int32_t size) {
+void pochhammer_sum_at_all(const pochhammer_sum *sum, const double *log_a,
+                           const double *a, double *value, int32_t size) {
   for (int32_t first = 0, end = 0; first < size; first = end) {
-    const int32_t panel = rising_panel_of(log_a[first]);
-    if (!rising_sum_has_panel(sum, panel)) {
-      value[end++] = rising_sum_direct(sum, log_a[first]);
+    const int32_t panel = pochhammer_panel_of(log_a[first]);
+    if (!pochhammer_sum_has_panel(sum, panel)) {
+      value[end++] = pochhammer_sum_direct(sum, log_a[first]);
       continue;
     }
-    value[end++] = rising_panel_position(panel, log_a[first], a[first]);
+    value[end++] = pochhammer_panel_position(panel, log_a[first], a[first]);
     for (; end < size; end++) {
-      value[end] = rising_panel_position(panel, log_a[end], a[end]);
+      value[end] = pochhammer_panel_position(panel, log_a[end], a[end]);
       if (!(fabs(value[end]) <= 1)) {
         break;
       }
@@ -234,24 +238,25 @@ void rising_sum_at_all(const rising_sum *sum, const double *log_a, const double 
   }
 }
 
-rising_slopes rising_sum_slopes(const rising_sum *sum, double log_a, double a) {
-  const int32_t panel = rising_panel_of(log_a);
+pochhammer_slopes pochhammer_sum_slopes(const pochhammer_sum *sum, double log_a,
+                                        double a) {
+  const int32_t panel = pochhammer_panel_of(log_a);
   polynomial unkept;
   const polynomial *fit = &unkept;
-  if (rising_sum_has_panel(sum, panel)) {
+  if (pochhammer_sum_has_panel(sum, panel)) {
     fit = sum->panel[panel];
   } else {
     interpolate_panel(sum, panel, &unkept);
   }
-  const double s = rising_panel_position(panel, log_a, a);
+  const double s = pochhammer_panel_position(panel, log_a, a);
   double first = 0;
   double second = 0;
   polynomial_derivatives(fit, s, &first, &second);
   const double stretch =
-      panel == 0 ? a * (2 / RISING_FIRST_EDGE) : 2 / RISING_PANEL_WIDTH;
+      panel == 0 ? a * (2 / POCHHAMMER_FIRST_EDGE) : 2 / POCHHAMMER_PANEL_WIDTH;
   first *= stretch;
   second *= stretch * stretch;
-  const rising_slopes slopes = {polynomial_at(fit, s), first,
-                                larger(panel == 0 ? -second : first - second, 0)};
+  const pochhammer_slopes slopes = {polynomial_at(fit, s), first,
+                                    larger(panel == 0 ? -second : first - second, 0)};
   return slopes;
 }

@@ -1,7 +1,7 @@
-#include "polynomial.h"
+#include "numerics/polynomial.h"
 
-#include "arithmetic.h"
-#include "vectors.h"
+#include "numerics/arithmetic.h"
+#include "numerics/vectors.h"
 
 enum { TERMS = POLYNOMIAL_TERMS, HALF = SQUARE_SIDE };
 

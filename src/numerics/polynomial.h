@@ -1,8 +1,8 @@
 /* Interpolation of a smooth function on [-1, 1] at Chebyshev's nodes. */
-#ifndef PERFECTSAMPLING_POLYNOMIAL_H
-#define PERFECTSAMPLING_POLYNOMIAL_H
+#ifndef PERFECTSAMPLING_NUMERICS_POLYNOMIAL_H
+#define PERFECTSAMPLING_NUMERICS_POLYNOMIAL_H
 
-#include "compiler.h"
+#include "base/compiler.h"
 
 #include <stdint.h>
 

@@ -4,8 +4,8 @@
  * shared by threads nor replayed for a block. Here every piece of work (seed,
  * draw, block, update) has a key, and a key opens a xoshiro256++ stream
  * (Blackman and Vigna, 2021). */
-#ifndef PERFECTSAMPLING_STREAM_H
-#define PERFECTSAMPLING_STREAM_H
+#ifndef PERFECTSAMPLING_NUMERICS_STREAM_H
+#define PERFECTSAMPLING_NUMERICS_STREAM_H
 
 #include <stdint.h>
 

@@ -1,9 +1,9 @@
-#include "trials.h"
+#include "numerics/trials.h"
 
-#include "arithmetic.h"
-#include "compiler.h"
-#include "variates.h"
-#include "vectors.h"
+#include "base/compiler.h"
+#include "numerics/arithmetic.h"
+#include "numerics/variates.h"
+#include "numerics/vectors.h"
 
 #include <string.h>
 
@@ -109,18 +109,18 @@ static ALWAYS_INLINE bool chunk_is_due(const trial_source *source,
 #define KERNEL(name) portable_##name
 #define KERNEL_BYTES 16
 #define KERNEL_TARGET
-#include "trials_kernel.h"
+#include "numerics/trials_kernel.h"
 
 #ifdef HAS_WIDE_KERNELS
 #define KERNEL(name) avx2_##name
 #define KERNEL_BYTES 32
 #define KERNEL_TARGET __attribute__((target("avx2")))
-#include "trials_kernel.h"
+#include "numerics/trials_kernel.h"
 
 #define KERNEL(name) avx512_##name
 #define KERNEL_BYTES 64
 #define KERNEL_TARGET __attribute__((target("avx512f,avx512bw")))
-#include "trials_kernel.h"
+#include "numerics/trials_kernel.h"
 #endif
 
 static int32_t run_lanes(trial_source *source, trial_column *column, worker *self) {

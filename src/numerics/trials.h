@@ -6,11 +6,11 @@
  *
  * Trials are run 32 levels at a time on the first 16 bits of their uniforms.
  * When those bits tie with the threshold's, 53 more decide. */
-#ifndef PERFECTSAMPLING_TRIALS_H
-#define PERFECTSAMPLING_TRIALS_H
+#ifndef PERFECTSAMPLING_NUMERICS_TRIALS_H
+#define PERFECTSAMPLING_NUMERICS_TRIALS_H
 
-#include "stream.h"
-#include "worker.h"
+#include "base/worker.h"
+#include "numerics/stream.h"
 
 /* Most counts are small, so the streams of the upper half of the lanes advance
  * only for the cells that reach it. */

@@ -1,4 +1,4 @@
-#include "variates.h"
+#include "numerics/variates.h"
 
 ziggurat normal_layers, exponential_layers;
 

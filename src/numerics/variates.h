@@ -1,9 +1,9 @@
 /* Exact variates from a stream. Rmath's own generators use global state. */
-#ifndef PERFECTSAMPLING_VARIATES_H
-#define PERFECTSAMPLING_VARIATES_H
+#ifndef PERFECTSAMPLING_NUMERICS_VARIATES_H
+#define PERFECTSAMPLING_NUMERICS_VARIATES_H
 
-#include "compiler.h"
-#include "stream.h"
+#include "base/compiler.h"
+#include "numerics/stream.h"
 
 #include <math.h>
 #include <stdbool.h>

@@ -1,7 +1,7 @@
-#include "vectors.h"
+#include "numerics/vectors.h"
 
-#include "arithmetic.h"
-#include "compiler.h"
+#include "base/compiler.h"
+#include "numerics/arithmetic.h"
 
 #include <float.h>
 #include <string.h>
@@ -33,14 +33,14 @@ static const double ATANH_SERIES[12] = {2.0 / 3,  2.0 / 5,  2.0 / 7,  2.0 / 9,
 #define KERNEL(name) portable_##name
 #define KERNEL_BYTES 16
 #define KERNEL_TARGET
-#include "vectors_kernel.h"
+#include "numerics/vectors_kernel.h"
 
 /* AVX-512 brings fused instructions with it, so these loops stop at AVX2. */
 #ifdef HAS_WIDE_KERNELS
 #define KERNEL(name) avx2_##name
 #define KERNEL_BYTES 32
 #define KERNEL_TARGET __attribute__((target("avx2")))
-#include "vectors_kernel.h"
+#include "numerics/vectors_kernel.h"
 #define WIDEST(name) (vectors_in_use >= VECTORS_AVX2 ? avx2_##name : portable_##name)
 #else
 #define WIDEST(name) portable_##name

@@ -2,8 +2,8 @@
  *
  * Every width does the same operations on each element, none of them fused, so
  * the width cannot change a result. */
-#ifndef PERFECTSAMPLING_VECTORS_H
-#define PERFECTSAMPLING_VECTORS_H
+#ifndef PERFECTSAMPLING_NUMERICS_VECTORS_H
+#define PERFECTSAMPLING_NUMERICS_VECTORS_H
 
 #include <stdint.h>
 

@@ -1,10 +1,10 @@
 /* What a model gives the protocols: a Markov chain driven by keyed randomness,
  * with bounds on where all of its paths can be. */
-#ifndef PERFECTSAMPLING_CHAIN_H
-#define PERFECTSAMPLING_CHAIN_H
+#ifndef PERFECTSAMPLING_RUN_CHAIN_H
+#define PERFECTSAMPLING_RUN_CHAIN_H
 
-#include "stream.h"
-#include "worker.h"
+#include "base/worker.h"
+#include "numerics/stream.h"
 
 typedef enum {
   TRACK_BOUNDS,

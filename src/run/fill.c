@@ -5,7 +5,7 @@
  * The path is needed in the opposite order to the one it is made in. Fill's
  * (1998, section 10.2) recursion RSUS remakes it by halves, and so keeps a
  * number of states that is logarithmic in its length. */
-#include "protocol.h"
+#include "run/protocol.h"
 
 enum { WORK_PER_STEP = 10 };
 

@@ -1,6 +1,6 @@
 /* Forward runs of the bounds. They tune and illustrate; the state at which a
  * forward run coalesces is not a draw from the stationary law. */
-#include "protocol.h"
+#include "run/protocol.h"
 
 #include <stddef.h>
 

@@ -1,6 +1,6 @@
 /* Coupling from the past. Block b is the b-th before time 0, and its key
  * replays it. */
-#include "protocol.h"
+#include "run/protocol.h"
 
 enum { WORK_PER_UPDATE = 10 };
 

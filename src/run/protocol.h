@@ -1,9 +1,9 @@
 /* The ways of running a chain, each written once for all models. Every one is
  * a draw_function whose workspace is a chain_job. */
-#ifndef PERFECTSAMPLING_PROTOCOL_H
-#define PERFECTSAMPLING_PROTOCOL_H
+#ifndef PERFECTSAMPLING_RUN_PROTOCOL_H
+#define PERFECTSAMPLING_RUN_PROTOCOL_H
 
-#include "chain.h"
+#include "run/chain.h"
 
 typedef struct {
   const chain_ops *ops;

@@ -1,5 +1,5 @@
-#include "rejection.h"
-#include "variates.h"
+#include "run/rejection.h"
+#include "numerics/variates.h"
 
 static double checked_proposal(const rejection_job *job, stream *source, worker *self) {
   const double log_chance = job->ops.propose(job->workspace, source);

@@ -1,8 +1,8 @@
 /* Rejection sampling, against a model's table of functions. */
-#ifndef PERFECTSAMPLING_REJECTION_H
-#define PERFECTSAMPLING_REJECTION_H
+#ifndef PERFECTSAMPLING_RUN_REJECTION_H
+#define PERFECTSAMPLING_RUN_REJECTION_H
 
-#include "runner.h"
+#include "run/runner.h"
 
 typedef struct {
   /* Leaves a proposal in the workspace, and gives the log chance of accepting it. */

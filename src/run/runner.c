@@ -3,9 +3,9 @@
 #define _POSIX_C_SOURCE 200809L /* NOLINT: the name is POSIX's */
 #endif
 
-#include "runner.h"
+#include "run/runner.h"
 
-#include "scratch.h"
+#include "base/scratch.h"
 
 #include <math.h>
 #include <time.h>

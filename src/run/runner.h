@@ -1,10 +1,10 @@
 /* The one loop over draw numbers. It owns the threads, interrupts, the time
  * limit and progress. */
-#ifndef PERFECTSAMPLING_RUNNER_H
-#define PERFECTSAMPLING_RUNNER_H
+#ifndef PERFECTSAMPLING_RUN_RUNNER_H
+#define PERFECTSAMPLING_RUN_RUNNER_H
 
-#include "stream.h"
-#include "worker.h"
+#include "base/worker.h"
+#include "numerics/stream.h"
 
 typedef struct {
   int64_t count, first; /* draws first, ..., first + count - 1 */

@@ -1,0 +1,69 @@
+/* The state of the coupled chains, and the steps that every update shares. */
+#ifndef PERFECTSAMPLING_DIRMULT_TRACKS_H
+#define PERFECTSAMPLING_DIRMULT_TRACKS_H
+
+#include "dirmult/conditional.h"
+#include "numerics/trials.h"
+
+/* A plain Gibbs sampler has the first track only. */
+enum { LOWER, UPPER, CARRIED, TRACKS };
+
+/* The parts of an update's randomness, as children of its key. */
+enum { KEY_QUANTILES, KEY_TRIALS, KEY_GAMMAS, KEY_BRIDGES };
+
+typedef struct {
+  int64_t *z, z_total;
+  double *alpha, *log_alpha; /* the joint update leaves log_alpha stale */
+  double *log_later;         /* working space of the componentwise update */
+} dirmult_track;
+
+typedef struct dirmult_chain dirmult_chain;
+
+/* A way to draw alpha given z. The entry point picks one for Phi. */
+typedef struct {
+  void (*draw_alpha)(dirmult_chain *chain, stream_key key, worker *self);
+  bool has_lazy_trials; /* see trial_source */
+} alpha_update;
+
+struct dirmult_chain {
+  const dirmult_model *model;
+  const dirmult_output *output;
+  const trial_column *trials; /* each column's levels */
+  const alpha_update *phi;
+  dirmult_conditionals *conditionals;
+  int32_t tracks;
+  dirmult_track track[TRACKS];
+  stream_key last_key;
+  bool observe_trials;
+};
+
+/* Needs every count to fit in 31 bits. */
+const trial_column *dirmult_trials_of(const dirmult_model *model);
+
+dirmult_chain *dirmult_chain_of(const dirmult_model *model, const trial_column *trials,
+                                const alpha_update *phi, const dirmult_output *output);
+
+/* Equation (11). */
+void draw_z(dirmult_chain *chain, stream_key key, worker *self);
+
+/* The uniform of column j; that of the concentration is number k. */
+static inline double quantile_uniform(stream_key key, int32_t j) {
+  return key_uniform(key_child(key, KEY_QUANTILES), j);
+}
+
+/* Coupled values are in order, but numerical inversion may miss that in the
+ * last bits. The bounds never depend on the carried value. */
+static inline void keep_in_order(double *value, int32_t tracks) {
+  if (tracks > UPPER && value[UPPER] < value[LOWER]) {
+    value[UPPER] = value[LOWER];
+  }
+  if (tracks > CARRIED) {
+    value[CARRIED] = fmin(fmax(value[CARRIED], value[LOWER]), value[UPPER]);
+  }
+}
+
+/* Equation (12) for every track. */
+void draw_log_concentrations(dirmult_chain *chain, stream_key key, double *log_omega,
+                             worker *self);
+
+#endif

@@ -21,4 +21,4 @@ docs:
 	$(R_RUN) 'install_missing(c("roxygen2", "pkgbuild")); roxygen2::roxygenise(); pkgbuild::clean_dll()'
 
 format:
-	clang-format -i src/*.c src/*.h
+	find src -name '*.[ch]' -exec clang-format -i {} +

@@ -1,7 +1,6 @@
 # Helpers of the Makefile and of .ci/run.
 
-#' Installs from CRAN those of the packages that are missing
-#' @param packages Character vector.
+# Installs from CRAN those of the packages that are missing.
 install_missing <- function(packages) {
   if (file.access(.libPaths()[1], 2) != 0) {
     personal <- strsplit(Sys.getenv("R_LIBS_USER"), .Platform$path.sep)[[1]][1]
@@ -17,10 +16,8 @@ install_missing <- function(packages) {
   stopifnot("Some packages could not be installed" = !any(is_missing()))
 }
 
-#' Tests the installed package, and ends with a count of the tests
-#' @param path String: a folder of tests.
-#' @param ... Passed to `testthat::test_dir()`.
-#' @param slow Flag: include the slow tests, which CRAN skips?
+# Tests the installed package, and ends with a count of the tests. `slow` includes the tests that
+# CRAN skips.
 run_tests <- function(path = "tests/testthat", ..., slow = TRUE) {
   Sys.setenv(NOT_CRAN = tolower(slow))
   results <- as.data.frame(testthat::test_dir(path,

@@ -1,4 +1,4 @@
-# lintr on all R code, and a check that every function in R/ documents its arguments.
+# lintr on all R code.
 
 # Scripts and tests use helpers from other files, which the usage linter cannot see.
 scripts <- list.files(
@@ -22,22 +22,4 @@ is_method_name <- function(lint) {
 }
 lints <- Filter(Negate(is_method_name), unlist(lints, recursive = FALSE))
 for (lint in lints) print(lint)
-
-#' The arguments that an internal function's roxygen block leaves out
-#' @param block A `roxy_block`.
-undocumented <- function(block) {
-  definition <- if (is.call(block$call) && length(block$call) == 3) block$call[[3]]
-  if (!roxygen2::block_has_tags(block, "noRd") || !is.call(definition)) {
-    return(character())
-  }
-  given <- lapply(
-    roxygen2::block_get_tags(block, "param"), function(tag) strsplit(tag$val$name, ", *")
-  )
-  left_out <- setdiff(names(definition[[2]]), unlist(given))
-  sprintf("%s:%d: no @param for `%s`", block$file, block$line, left_out)
-}
-gaps <- unlist(
-  lapply(sources, function(file) lapply(roxygen2::parse_file(file, env = NULL), undocumented))
-)
-writeLines(as.character(gaps))
-quit(status = as.integer(length(lints) + length(gaps) > 0))
+quit(status = as.integer(length(lints) > 0))

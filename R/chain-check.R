@@ -49,9 +49,7 @@ check_chain <- function(chain, trials = 1000, states = list()) {
   call_user(run_checks(checks, rules, unname(states), trials, chain), describe_call(watch))
 }
 
-#' The checks that the chain's functions allow
-#' @param chain A monotone or bounding chain.
-#' @noRd
+# The checks that the chain's functions allow.
 checks_for <- function(chain) {
   given <- names(chain$functions)
   checks <- list(
@@ -64,18 +62,10 @@ checks_for <- function(chain) {
   Filter(Negate(is.null), checks)
 }
 
-#' @param chain A monotone or bounding chain.
-#' @noRd
 known_states <- function(chain) {
   if (inherits(chain, "monotone_chain")) chain$whole else Filter(Negate(is.null), chain["start"])
 }
 
-#' @param checks Named list of the functions below.
-#' @param rules List from `chain_rules()`.
-#' @param states List of states.
-#' @param trials Whole number.
-#' @param chain A `perfect_chain`.
-#' @noRd
 run_checks <- function(checks, rules, states, trials, chain) {
   step <- if (is.null(rules$update)) rules$reverse else rules$update
   check_function(step, "update")
@@ -97,11 +87,7 @@ run_checks <- function(checks, rules, states, trials, chain) {
   structure(report, class = "chain_check")
 }
 
-#' Walks of up to 50 steps from each state, without repeats
-#' @param step Function `(state, u)`.
-#' @param states List.
-#' @param uniforms,trials Whole numbers.
-#' @noRd
+# Walks of up to 50 steps from each state, without repeats.
 reachable_states <- function(step, states, uniforms, trials) {
   pool <- vector("list", trials)
   for (i in seq_len(trials)) {
@@ -114,11 +100,9 @@ reachable_states <- function(step, states, uniforms, trials) {
   unique(c(states, pool))
 }
 
-#' Each of these returns `NULL`, or a `message` and the inputs that it is about
-#' @param rules List from `chain_rules()`.
-#' @param source List with the number of `trials`, a monotone chain's `ends`, and functions that
-#'   give a random `u()` and `state()`.
-#' @noRd
+# Each of these returns `NULL`, or a `message` and the inputs that it is about. `source` has the
+# number of `trials`, a monotone chain's `ends`, and functions that give a random `u()` and
+# `state()`.
 find_disorder <- function(rules, source) {
   for (trial in seq_len(source$trials)) {
     x <- source$state()
@@ -139,8 +123,6 @@ find_disorder <- function(rules, source) {
   }
 }
 
-#' @param rules,source Lists, as for `find_disorder()`.
-#' @noRd
 find_escape <- function(rules, source) {
   only <- TRUE
   for (trial in seq_len(source$trials)) {
@@ -165,9 +147,7 @@ find_escape <- function(rules, source) {
   }
 }
 
-#' @param state,set A state, and a set in the chain's own description.
-#' @param rules List from `chain_rules()`.
-#' @noRd
+# `set` is in the chain's own description.
 may_hold <- function(state, set, rules) {
   only <- rules$singleton(set)
   if (!is.null(only)) {
@@ -176,8 +156,6 @@ may_hold <- function(state, set, rules) {
   is.null(rules$contains) || rules$contains(set, state)
 }
 
-#' @param rules,source Lists, as for `find_disorder()`.
-#' @noRd
 find_bad_imputation <- function(rules, source) {
   shown <- seq_len(min(rules$uniforms, 20))
   imputed <- matrix(0, source$trials, length(shown))
@@ -206,8 +184,6 @@ find_bad_imputation <- function(rules, source) {
   }
 }
 
-#' @param rules,source Lists, as for `find_disorder()`.
-#' @noRd
 find_bad_upward <- function(rules, source) {
   for (trial in seq_len(source$trials)) {
     to <- source$state()
@@ -224,9 +200,7 @@ find_bad_upward <- function(rules, source) {
   }
 }
 
-#' Compares how often `upward` and `update` reach a state that `update` reached on another try
-#' @param rules,source Lists, as for `find_disorder()`.
-#' @noRd
+# Compares how often `upward` and `update` reach a state that `update` reached on another try.
 find_weak_upward <- function(rules, source) {
   reached <- replicate(source$trials, {
     from <- source$state()
@@ -244,9 +218,6 @@ find_weak_upward <- function(rules, source) {
   }
 }
 
-#' @param state A state.
-#' @param rules,source Lists, as for `find_disorder()`.
-#' @noRd
 state_above <- function(state, rules, source) {
   other <- source$state()
   if (rules$leq(state, other)) other else source$ends[[2]]

@@ -1,9 +1,7 @@
 # The closures through which the protocols in C run a chain written in R. Each takes two numbers
 # and a vector of uniforms; see src/run/chain.h for their meaning.
 
-#' @param spec List with the `chain`, `tour` and `fill` of `chain_sampler()`.
-#' @param settings List from `run_task()`.
-#' @noRd
+# `spec` has the `chain`, `tour` and `fill` of chain_sampler().
 call_user_chain <- function(spec, settings) {
   kept <- new.env()
   kept$tours <- vector("list", settings$count)
@@ -19,10 +17,7 @@ call_user_chain <- function(spec, settings) {
   raw
 }
 
-#' @param spec List, as for `call_user_chain()`.
-#' @param kept Environment that holds the `set`, the carried `state` and the finished `tours`.
-#' @param check_generator Function from `generator_guard()`.
-#' @noRd
+# The environment `kept` holds the `set`, the carried `state` and the finished `tours`.
 chain_driver <- function(spec, kept, check_generator) {
   is_composite <- inherits(spec$chain, "composite_chain")
   psi <- chain_rules(if (is_composite) spec$chain$psi else spec$chain, kept)
@@ -73,10 +68,7 @@ chain_driver <- function(spec, kept, check_generator) {
   )
 }
 
-#' @param state A state.
-#' @param rules List from `chain_rules()`.
-#' @param u Numeric vector: the uniforms of all the steps.
-#' @noRd
+# `u` has the uniforms of all the steps.
 tour_from <- function(state, rules, u) {
   u <- matrix(u, rules$uniforms)
   tour <- rep(list(state), ncol(u) + 1)
@@ -86,9 +78,6 @@ tour_from <- function(state, rules, u) {
   tour
 }
 
-#' @param spec,kept As for `chain_driver()`.
-#' @param rules List from `chain_rules()`.
-#' @noRd
 fill_driver <- function(spec, rules, kept) {
   path <- list()
   start <- if (is.null(spec$fill$start)) spec$chain$start else spec$fill$start

@@ -38,11 +38,8 @@ finite_chain <- function(transition, rule = c("auto", "inverse_cdf", "independen
   )
 }
 
-#' A transition matrix as src/finite/chain.h reads it, with each row scaled to sum to 1
-#' @param from,to Integer vectors of states. Every state is in `from`.
-#' @param chance Numeric vector.
-#' @param size Whole number of states.
-#' @noRd
+# A transition matrix as src/finite/chain.h reads it, with each row scaled to sum to 1. Every state
+# is in `from`.
 kernel_rows <- function(from, to, chance, size) {
   sorted <- order(from, to)
   from <- from[sorted]
@@ -53,14 +50,9 @@ kernel_rows <- function(from, to, chance, size) {
   )
 }
 
-#' @param kernel List from `kernel_rows()`.
-#' @noRd
 kernel_from <- function(kernel) rep.int(seq_along(kernel$first[-1]), diff(kernel$first))
 
-#' Whether each row's distribution function lies below that of the row before
-#' @param kernel List from `kernel_rows()`.
-#' @param size Whole number of states.
-#' @noRd
+# Whether each row's distribution function lies below that of the row before.
 is_stochastically_monotone <- function(kernel, size) {
   from <- kernel_from(kernel)
   key <- as.double(from) * size + kernel$to
@@ -70,8 +62,6 @@ is_stochastically_monotone <- function(kernel, size) {
   all(reached >= kernel$cumulative[later] - 4 * .Machine$double.eps)
 }
 
-#' @param cells List from `square_cells()`.
-#' @noRd
 check_stochastic <- function(cells) {
   at <- which(cells$value < 0)[1]
   if (!is.na(at)) {
@@ -90,10 +80,7 @@ check_stochastic <- function(cells) {
   }
 }
 
-#' The fewest steps from state 1 to each state, `NA` if there is no way
-#' @param from,to Integer vectors of states.
-#' @param size Whole number of states.
-#' @noRd
+# The fewest steps from state 1 to each state, `NA` if there is no way.
 distances_from_first <- function(from, to, size) {
   to <- to[order(from)]
   degree <- tabulate(from, size)
@@ -109,8 +96,6 @@ distances_from_first <- function(from, to, size) {
   distance
 }
 
-#' @param cells List from `square_cells()`.
-#' @noRd
 check_ergodic <- function(cells) {
   outwards <- distances_from_first(cells$row, cells$column, cells$size)
   inwards <- distances_from_first(cells$column, cells$row, cells$size)
@@ -133,9 +118,6 @@ check_ergodic <- function(cells) {
   }
 }
 
-#' @param chain A `finite_chain`.
-#' @param tour,fill As for `chain_sampler()`.
-#' @noRd
 finite_sampler <- function(chain, tour, fill) {
   spec <- c(unclass(chain), list(tour = tour), if (!is.null(fill)) time_reversal(chain, fill))
   advice <- if (chain$rule == "inverse_cdf" && !chain$is_monotone) {
@@ -146,10 +128,7 @@ finite_sampler <- function(chain, tour, fill) {
   new_sampler(call_finite, spec, "tours", 4 * tour + 4, advice)
 }
 
-#' The `reversed` kernel, and the `start` of its path
-#' @param chain A `finite_chain`.
-#' @param fill List with the user's `start` (a number, a name or `NULL`) and `time_limit`.
-#' @noRd
+# The `reversed` kernel, and the `start` of its path.
 time_reversal <- function(chain, fill) {
   if (chain$size > 4000) {
     abort_limit(
@@ -162,8 +141,7 @@ time_reversal <- function(chain, fill) {
     abort_input("`start` must be one state, not ", describe(fill$start), ".")
   }
   solver <- list(call = call_finite_stationary, spec = chain, advice = "Use `method = \"cftp\"`.")
-  control <- perfect_control(seed = 0, progress = FALSE, time_limit = fill$time_limit)
-  log_mass <- run_to_end(solver, control, list(count = 0))$log_mass
+  log_mass <- run_to_end(solver, replace(fill$run, "progress", FALSE), list(count = 0))$log_mass
   if (is.null(start)) {
     start <- which.max(log_mass)
   }
@@ -180,10 +158,6 @@ time_reversal <- function(chain, fill) {
   list(reversed = kernel_rows(to, from, chance, chain$size), start = start)
 }
 
-#' @param spec,settings Lists.
-#' @noRd
 call_finite <- function(spec, settings) .Call(ffi_finite, spec, settings)
 
-#' @param spec,settings Lists.
-#' @noRd
 call_finite_stationary <- function(spec, settings) .Call(ffi_finite_stationary, spec, settings)

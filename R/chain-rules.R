@@ -1,10 +1,8 @@
 # Every chain written in R, in one form: a way to move a state, a way to move a set of states, and
 # a way to tell when that set has just one.
 
-#' Returns the user's functions, watched, with `whole`, `bound` and `singleton` filled in
-#' @param chain A monotone or bounding chain.
-#' @param watch Environment, in which `calling` notes the function being run and its first argument.
-#' @noRd
+# Returns the user's functions, watched, with `whole`, `bound` and `singleton` filled in. In the
+# environment `watch`, `calling` notes the function being run and its first argument.
 chain_rules <- function(chain, watch) {
   rules <- Map(watched, chain$functions, names(chain$functions), list(watch))
   rules$uniforms <- chain$uniforms
@@ -19,10 +17,6 @@ chain_rules <- function(chain, watch) {
   rules
 }
 
-#' @param f The user's function.
-#' @param name String.
-#' @param watch Environment.
-#' @noRd
 watched <- function(f, name, watch) {
   force(f)
   force(watch)
@@ -41,9 +35,7 @@ watched <- function(f, name, watch) {
   }
 }
 
-#' A test of what one of the user's functions returns, and the same in words
-#' @param name String.
-#' @noRd
+# A test of what one of the user's functions returns, and the same in words.
 expected_answer <- function(name) {
   lacks_nan <- function(value) !is.double(value) || !any(is.nan(value))
   if (name %in% c("leq", "contains", "detected")) {
@@ -60,22 +52,16 @@ expected_answer <- function(name) {
   }
 }
 
-#' @param watch Environment, as for `chain_rules()`.
-#' @noRd
 describe_call <- function(watch) {
   paste0("`", watch$calling$name, "`, given ", describe_state(watch$calling$input), ",")
 }
 
-#' @param state Any object.
-#' @noRd
 describe_state <- function(state) {
   text <- paste(deparse(state, nlines = 3, control = NULL), collapse = " ")
   if (nchar(text, "bytes") > 100) paste0(substr(text, 1, 97), "...") else text
 }
 
-#' Equal values, whether integer or double, and whatever their names
-#' @param x,y States.
-#' @noRd
+# Equal values, whether integer or double, and whatever their names.
 same_state <- function(x, y) {
   if (identical(x, y) || length(x) != length(y)) {
     return(length(x) == length(y))
@@ -86,14 +72,9 @@ same_state <- function(x, y) {
   is.atomic(x) && is.atomic(y) && isTRUE(all(as.vector(x) == as.vector(y)))
 }
 
-#' The same up to rounding, as after an imputation on a continuous space
-#' @param x,y States.
-#' @noRd
+# The same up to rounding, as after an imputation on a continuous space.
 close_state <- function(x, y) same_state(x, y) || isTRUE(all.equal(x, y, check.attributes = FALSE))
 
-#' @param rules List of watched functions.
-#' @param chain A `monotone_chain`.
-#' @noRd
 monotone_sets <- function(rules, chain) {
   list(
     whole = chain$whole,
@@ -103,10 +84,7 @@ monotone_sets <- function(rules, chain) {
   )
 }
 
-#' Once the process has shown that all paths have met, any one path gives their state
-#' @param rules List of watched functions.
-#' @param chain A chain with a detection process.
-#' @noRd
+# Once the process has shown that all paths have met, any one path gives their state.
 detection_sets <- function(rules, chain) {
   bound <- function(set, u) {
     if (set$has_met) {
@@ -121,8 +99,7 @@ detection_sets <- function(rules, chain) {
   )
 }
 
-#' A function that stops if R's generator has been used since this call
-#' @noRd
+# A function that stops if R's generator has been used since this call.
 generator_guard <- function() {
   before <- globalenv()$.Random.seed
   function() {

@@ -129,11 +129,7 @@ composite_chain <- function(phi, psi) {
   )
 }
 
-#' @param kind String.
-#' @param functions Named list of the user's functions, or `NULL` where not given.
-#' @param uniforms,detection The user's arguments.
-#' @param start,whole A state or `NULL`, and the set of all states.
-#' @noRd
+# `functions` are the user's, `NULL` where not given. `whole` is the set of all states.
 new_user_chain <- function(kind, functions, uniforms, detection, start, whole) {
   functions <- Filter(Negate(is.null), functions)
   for (name in names(functions)) {
@@ -151,9 +147,6 @@ new_user_chain <- function(kind, functions, uniforms, detection, start, whole) {
   )
 }
 
-#' @param chain A chain from R functions.
-#' @param tour,fill As for `chain_sampler()`.
-#' @noRd
 user_sampler <- function(chain, tour, fill) {
   is_composite <- inherits(chain, "composite_chain")
   if (!is.null(fill)) {
@@ -171,9 +164,6 @@ user_sampler <- function(chain, tour, fill) {
   )
 }
 
-#' @param chain A chain from R functions.
-#' @param fill List, as for `chain_sampler()`.
-#' @noRd
 check_fill_ready <- function(chain, fill) {
   given <- names(chain$functions)
   if (!"reverse" %in% given || !any(c("impute", "upward") %in% given)) {

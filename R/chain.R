@@ -73,35 +73,26 @@ rchain_perfect <- function(n, chain, method = c("cftp", "read_once", "fill"), ..
     block_size = chain_block_size(chain, method, block_size), growth = 1 + doubling,
     pass_limited = is_fill && !is.null(max_steps)
   ))
-  check_class(control, "control", "perfect_control")
-  fill <- list(start = start, algorithm = algorithm, time_limit = control$time_limit)
+  run <- begin_run(control)
+  fill <- list(start = start, algorithm = algorithm, run = run)
   sampler <- chain_sampler(chain, tour, if (is_fill) fill)
-  draw_exactly(n, sampler, control, task, function(raw) {
+  draw_exactly(n, sampler, run, task, function(raw) {
     new_chain_draws(raw, chain, method, algorithm)
   })
 }
 
-#' @param chain The argument.
-#' @noRd
 check_is_chain <- function(chain) {
   makers <- "finite_chain(), monotone_chain(), bounding_chain() or composite_chain()"
   check_class(chain, "chain", "perfect_chain", makers)
 }
 
-#' `NULL` asks for a pilot
-#' @param chain A `perfect_chain`.
-#' @param method String.
-#' @param block_size The user's argument.
-#' @noRd
+# `NULL` asks for a pilot.
 chain_block_size <- function(chain, method, block_size) {
   is_tuned <- method == "read_once" || inherits(chain, "composite_chain")
   if (is.null(block_size) && !is_tuned) 1 else check_block_size(block_size)
 }
 
-#' @param chain A `perfect_chain`.
-#' @param tour Whole number.
-#' @param fill `NULL`, or for Fill's algorithm a list with `start`, `algorithm` and `time_limit`.
-#' @noRd
+# `fill` is given for Fill's algorithm only: its `start`, its `algorithm` and the `run`.
 chain_sampler <- function(chain, tour = 1, fill = NULL) {
   if (inherits(chain, "finite_chain")) {
     finite_sampler(chain, tour, fill)
@@ -110,10 +101,6 @@ chain_sampler <- function(chain, tour = 1, fill = NULL) {
   }
 }
 
-#' @param raw List from `finish_run()`.
-#' @param chain A `perfect_chain`.
-#' @param method,algorithm Strings.
-#' @noRd
 new_chain_draws <- function(raw, chain, method, algorithm) {
   raw$states <- raw$tours[, 1]
   raw$fields <- c("states", if (ncol(raw$tours) > 1) "tours", "steps")
@@ -146,9 +133,7 @@ as.matrix.chain_draws <- function(x, ...) {
   matrix(unlist(states), length(states), sizes, byrow = TRUE, dimnames = list(NULL, labels))
 }
 
-#' A finite chain is summarised by whether it is in each state, or if they are many by its number
-#' @param x A `chain_draws`.
-#' @noRd
+# A finite chain is summarised by whether it is in each state, or if they are many by its number.
 #' @export
 quantities.chain_draws <- function(x) {
   values <- as.matrix(x)

@@ -71,10 +71,7 @@ as_general_sparse <- function(x) {
   methods::as(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"), "dMatrix")
 }
 
-#' The non-zero cells of a square matrix, which must all be finite, and its `size` and `labels`
-#' @param x The argument.
-#' @param name String: its name.
-#' @noRd
+# The non-zero cells of a square matrix, which must all be finite, and its `size` and `labels`.
 square_cells <- function(x, name) {
   x <- as_numeric_matrix(x, name, keep_sparse = TRUE)
   if (nrow(x) != ncol(x) || nrow(x) == 0) {

@@ -1,7 +1,5 @@
 # Checks of single arguments. Each returns the value in the form that the code uses.
 
-#' @param x Any object.
-#' @noRd
 is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
 
 # Every numeric argument comes through here. An integer64 vector, as fread() makes unasked, holds
@@ -29,10 +27,7 @@ as_numbers <- function(x, name) {
   with_shape_of(as.double(plain_numbers(x)), x)
 }
 
-#' @param x The argument.
-#' @param name String: its name.
-#' @param min,max Numbers: the range allowed. A value above `max` is past a limit.
-#' @noRd
+# A value above `max` is past a limit.
 check_whole <- function(x, name, min = 1, max = .Machine$integer.max) {
   x <- plain_numbers(x)
   if (!is_number(x) || x < min || x != round(x) || (is.infinite(x) && is.finite(max))) {
@@ -47,11 +42,6 @@ check_whole <- function(x, name, min = 1, max = .Machine$integer.max) {
   as.double(x)
 }
 
-#' @param x The argument.
-#' @param name String: its name.
-#' @param range Two numbers: the limits, for a value that is positive and finite.
-#' @param single Flag: whether there must be just one value.
-#' @noRd
 check_positive <- function(x, name, range, single = TRUE) {
   wanted <- paste0("`", name, "` must be ", if (single) "one positive number" else "positive")
   if (!is.numeric(x) || length(x) == 0 || (single && length(x) > 1)) {
@@ -72,9 +62,6 @@ check_positive <- function(x, name, range, single = TRUE) {
   x
 }
 
-#' @param x The argument.
-#' @param name String: its name.
-#' @noRd
 check_flag <- function(x, name) {
   if (!isTRUE(x) && !isFALSE(x)) {
     abort_input("`", name, "` must be TRUE or FALSE, not ", describe(x), ".")
@@ -82,8 +69,6 @@ check_flag <- function(x, name) {
   isTRUE(x)
 }
 
-#' @param level The argument, which should be a probability.
-#' @noRd
 check_level <- function(level) {
   level <- plain_numbers(level)
   if (!is_number(level) || level <= 0 || level >= 1) {
@@ -92,12 +77,8 @@ check_level <- function(level) {
   as.double(level)
 }
 
-#' Like `match.arg()`, with a classed error
-#' @param x The argument.
-#' @param name String: its name.
-#' @param choices Character vector.
-#' @param default String: the choice when `x` is left as the whole of `choices`.
-#' @noRd
+# Like `match.arg()`, with a classed error. `default` is the choice when `x` is left as the whole of
+# `choices`.
 check_choice <- function(x, name, choices, default = choices[1]) {
   if (identical(x, choices)) {
     return(default)
@@ -111,11 +92,6 @@ check_choice <- function(x, name, choices, default = choices[1]) {
   choices[chosen]
 }
 
-#' @param x The argument.
-#' @param name String: its name.
-#' @param class Character vector: the classes allowed.
-#' @param maker String: the function that makes such objects.
-#' @noRd
 check_class <- function(x, name, class, maker = paste0(class[1], "()")) {
   if (!inherits(x, class)) {
     abort_input("`", name, "` must come from ", maker, ", but it is ", describe(x), ".")
@@ -123,10 +99,6 @@ check_class <- function(x, name, class, maker = paste0(class[1], "()")) {
   x
 }
 
-#' @param x The argument.
-#' @param name String: its name.
-#' @param optional Flag: whether `NULL` is allowed.
-#' @noRd
 check_function <- function(x, name, optional = FALSE) {
   if (!is.function(x) && !(optional && is.null(x))) {
     abort_input("`", name, "` must be a function, not ", describe(x), ".")
@@ -134,8 +106,6 @@ check_function <- function(x, name, optional = FALSE) {
   x
 }
 
-#' @param ... Arguments that nothing used.
-#' @noRd
 check_no_dots <- function(...) {
   if (...length() > 0) {
     name <- c(...names(), NA)[1]
@@ -144,18 +114,12 @@ check_no_dots <- function(...) {
   }
 }
 
-#' @param package String: a package in Suggests.
-#' @param purpose String: what it is needed for.
-#' @noRd
 check_installed <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     abort_input("The package ", package, " is needed ", purpose, ". Install it and try again.")
   }
 }
 
-#' @param bytes Number: the memory that a result would take.
-#' @param remedy String.
-#' @noRd
 check_memory <- function(bytes, remedy = "Ask for fewer draws.") {
   limit <- plain_numbers(getOption("perfectsampling.max_bytes", 0.8 * .Call(ffi_physical_memory)))
   if (!is_number(limit)) {
@@ -189,12 +153,7 @@ check_positions <- function(x, name, labels, count) {
   if (is_exclusion) seq_len(count)[-positions] else positions
 }
 
-#' One value for each label: recycled from a single one, matched by name, or taken in order
-#' @param x Numeric vector.
-#' @param name String: the argument's name.
-#' @param labels Character vector.
-#' @param noun String: what the labels are, in the plural.
-#' @noRd
+# One value for each label: recycled from a single one, matched by name, or taken in order.
 match_by_name <- function(x, name, labels, noun) {
   if (length(x) == 1) {
     return(rep(unname(x), length(labels)))

@@ -66,9 +66,7 @@ perfect_control <- function(threads = NULL, time_limit = Inf, progress = interac
   )
 }
 
-#' The threads to use. C lowers this to what OpenMP allows.
-#' @param requested Whole number, or `NULL`.
-#' @noRd
+# The threads to use. C lowers this to what OpenMP allows.
 thread_count <- function(requested) {
   if (is_forked()) {
     return(1)
@@ -83,13 +81,11 @@ thread_count <- function(requested) {
   check_whole(option, "perfectsampling.threads", max = 1024)
 }
 
-#' OpenMP's threads do not survive a fork, and a child that waits for them hangs
-#' @noRd
+# OpenMP's threads do not survive a fork, and a child that waits for them hangs.
 is_forked <- function() {
   is_child <- if (isNamespaceLoaded("parallel")) asNamespace("parallel")$isChild
   Sys.getpid() != package_state$process || (is.function(is_child) && is_child())
 }
 
-#' 48 bits from R's generator: few enough to print in full
-#' @noRd
+# 48 bits from R's generator: few enough to print in full.
 new_seed <- function() sum(floor(stats::runif(2) * 2^24) * c(2^24, 1))

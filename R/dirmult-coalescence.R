@@ -86,9 +86,6 @@ trace_bounds <- function(y, block_size, prior = dirmult_prior(), update = "joint
   structure(c(trace, format_version = format_version), class = "dirmult_trace")
 }
 
-#' @param start The argument.
-#' @param data List from `as_counts()`.
-#' @noRd
 check_latent_counts <- function(start, data) {
   if (is.null(start)) {
     return(NULL)

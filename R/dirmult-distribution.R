@@ -88,10 +88,7 @@ draw_binomials <- function(size, chance) {
   count + stats::rbinom(length(size), size, chance)
 }
 
-#' Returns a matrix with one row, or with `rows`
-#' @param alpha The argument.
-#' @param rows Whole number of observations.
-#' @noRd
+# Returns a matrix with one row, or with `rows`.
 check_alpha <- function(alpha, rows) {
   if (!is.numeric(alpha) || length(alpha) == 0) {
     abort_input("`alpha` must be a numeric vector or matrix, not ", describe(alpha), ".")
@@ -113,9 +110,6 @@ check_alpha <- function(alpha, rows) {
   alpha
 }
 
-#' @param size The argument.
-#' @param n Whole number of observations.
-#' @noRd
 check_sizes <- function(size, n) {
   if (!is.numeric(size) || !length(size) %in% c(1, n)) {
     abort_input("`size` must be one total, or one for each observation, not ", describe(size), ".")

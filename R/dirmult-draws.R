@@ -78,8 +78,6 @@ heading.dirmult_draws <- function(x) {
   )
 }
 
-#' @param model List from `dirmult_model()`.
-#' @noRd
 describe_dirmult_model <- function(model) {
   data <- model$data
   c(
@@ -101,6 +99,4 @@ summary_notes.dirmult_draws <- function(x) {
   )
 }
 
-#' @param fit A `dirmult_draws`.
-#' @noRd
 prior_in_force <- function(fit) if (is.null(fit$log_weights)) fit$model$prior else fit$new_prior

@@ -57,8 +57,6 @@ rdirmult_gibbs <- function(n, y, prior = dirmult_prior(), update = c("standard",
   )
 }
 
-#' @param spec,settings Lists.
-#' @noRd
 call_dirmult_gibbs <- function(spec, settings) .Call(ffi_dirmult_gibbs, spec, settings)
 
 #' @export

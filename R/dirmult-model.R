@@ -17,18 +17,12 @@ dirmult_spec <- function(model) {
   )
 }
 
-#' @param model List from `dirmult_model()`.
-#' @param call,spec,advice,... As for `new_sampler()`.
-#' @noRd
 dirmult_sampler <- function(model, call, spec, advice, ...) {
   fields <- c("alpha", "proportions", "concentration")
   new_sampler(call, spec, fields, 16 * model$data$dim[2] + 8, advice, ...)
 }
 
-#' The model with the settings of a Markov chain
-#' @param model List from `dirmult_model()`.
-#' @param update String.
-#' @noRd
+# The model with the settings of a Markov chain.
 dirmult_chain_spec <- function(model, update) {
   if (max(model$data$count) > count_limits$chain_cell) {
     abort_limit(
@@ -39,9 +33,7 @@ dirmult_chain_spec <- function(model, update) {
   c(dirmult_spec(model), list(update = update))
 }
 
-#' @param model List from `dirmult_model()`.
-#' @param update String, or `NULL` for the fastest that the prior allows.
-#' @noRd
+# A `NULL` update is the fastest that the prior allows.
 dirmult_chain_sampler <- function(model, update = NULL) {
   is_gamma <- prior_kind(model$prior) == "gamma"
   if (is.null(update)) {
@@ -65,6 +57,4 @@ dirmult_chain_sampler <- function(model, update = NULL) {
   )
 }
 
-#' @param spec,settings Lists.
-#' @noRd
 call_dirmult_chain <- function(spec, settings) .Call(ffi_dirmult_chain, spec, settings)

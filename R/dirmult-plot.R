@@ -66,9 +66,6 @@ prior_curve <- function(prior, x) {
   }
 }
 
-#' @param fit A `dirmult_draws`.
-#' @param overrides Named list of graphical parameters.
-#' @noRd
 plot_predictive <- function(fit, overrides) {
   observed <- sort(distances_from_pool(fit$model$data))
   table_from <- table_simulator(fit)
@@ -93,9 +90,7 @@ plot_predictive <- function(fit, overrides) {
   )
 }
 
-#' The Hellinger distance of each non-empty row from the column totals
-#' @param counts List with `row`, `column`, `count` and `dim`.
-#' @noRd
+# The Hellinger distance of each non-empty row from the column totals.
 distances_from_pool <- function(counts) {
   pooled <- proportions(margin_totals(counts, "column"))
   own <- counts$count / margin_totals(counts, "row")[counts$row]

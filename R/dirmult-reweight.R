@@ -160,8 +160,6 @@ log_prior_by_function <- function(prior, concentration, fit, draws) {
   vapply(seq_along(draws), at_draw, 0)
 }
 
-#' @param log_weights Numeric vector.
-#' @noRd
 check_log_weights <- function(log_weights) {
   wrong <- is.na(log_weights) | log_weights == Inf
   if (any(wrong)) {
@@ -176,9 +174,7 @@ check_log_weights <- function(log_weights) {
   log_weights - max(log_weights)
 }
 
-#' The shape of the weights' tail (Vehtari et al., 2024)
-#' @param log_weights Numeric vector.
-#' @noRd
+# The shape of the weights' tail (Vehtari et al., 2024).
 pareto_k <- function(log_weights) {
   finite <- log_weights[is.finite(log_weights)]
   # Flat tails defeat the fit, and are harmless.
@@ -198,8 +194,6 @@ has_unreliable_weights <- function(fit) {
   fit$ess < max(min(100, n / 2), n / 20) || isTRUE(fit$pareto_k > pareto_k_threshold(n))
 }
 
-#' @param fit A weighted `dirmult_draws`.
-#' @noRd
 describe_weights <- function(fit) {
   paste0(
     "The importance weights have effective sample size ", format_count(round(fit$ess)), " of ",

@@ -47,9 +47,7 @@ model_identity <- function(x) {
   )
 }
 
-#' @param value Any object.
-#' @param depth Whole number: how many functions deep to look, so that recursive ones end.
-#' @noRd
+# The `depth` is limited, so that recursive functions end.
 captured_by <- function(value, depth = 3) {
   if (typeof(value) != "closure" || isNamespace(environment(value)) || depth == 0) {
     return(value)
@@ -69,9 +67,8 @@ bind_draws <- function(parts, fields) {
   })
 }
 
-#' Refuses runs that overlap, and makes one of a run and its continuation
-#' @param runs Matrix with columns `seed`, `first` and `count`.
-#' @noRd
+# Refuses runs that overlap, and makes one of a run and its continuation. `runs` has the columns
+# `seed`, `first` and `count`.
 merge_runs <- function(runs) {
   if (any(runs[, "count"] > 0)) {
     runs <- runs[runs[, "count"] > 0, , drop = FALSE]

@@ -83,10 +83,7 @@ without_weights <- function(x) {
   x
 }
 
-#' Draw numbers in random order, each as often as its weight asks, by systematic resampling
-#' @param x A result of any sampler.
-#' @param count Whole number.
-#' @noRd
+# Draw numbers in random order, each as often as its weight asks, by systematic resampling.
 pick_draws <- function(x, count) {
   weights <- importance_weights(x)
   if (is.null(weights)) {

@@ -54,13 +54,9 @@ new_draws <- function(raw, class, model, method, ..., more = list()) {
   structure(c(raw[raw$fields], list(...), more, shared), class = c(class, "perfect_draws"))
 }
 
-#' @param x A result of any sampler.
-#' @noRd
 draw_count <- function(x) length(x$steps)
 
-#' What summaries and conversions report: a named list of vectors, and of matrices with a row a draw
-#' @param x A result of any sampler.
-#' @noRd
+# What summaries and conversions report: a named list of vectors, and of matrices with a row a draw.
 quantities <- function(x) UseMethod("quantities")
 
 #' @export
@@ -85,9 +81,7 @@ quantity_matrix <- function(x, groups = quantities(x), relabel = identity) {
   values
 }
 
-#' The lines that head a printed result
-#' @param x A result of any sampler.
-#' @noRd
+# The lines that head a printed result.
 heading <- function(x) UseMethod("heading")
 
 #' @export
@@ -139,9 +133,6 @@ plot.perfect_draws <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x A result of any sampler.
-#' @param name String: the argument's name.
-#' @noRd
 check_drawn <- function(x, name) {
   if (draw_count(x) == 0) {
     abort_input("`", name, "` holds no draws. Run the sampler with `n` of 1 or more.")

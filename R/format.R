@@ -1,39 +1,25 @@
 # Values as they appear in messages and printed results.
 
-#' @param label Character vector of users' labels.
-#' @param width Whole number: the most characters to keep.
-#' @noRd
 shorten <- function(label, width = 60) {
   label <- encodeString(as.character(label), na.encode = TRUE)
   ifelse(nchar(label) > width, paste0(substr(label, 1, width - 3), "..."), label)
 }
 
-#' @param label Character vector of users' labels.
-#' @noRd
 quoted <- function(label) paste0("\"", shorten(label), "\"")
 
-#' @param x Numeric vector of whole numbers.
-#' @noRd
 format_count <- function(x) format(x, big.mark = ",", scientific = any(x >= 1e15), trim = TRUE)
 
-#' @param count Whole number.
-#' @param one,many Strings: the noun's singular and plural.
-#' @noRd
 count_of <- function(count, one, many = paste0(one, "s")) {
   paste(format_count(count), if (count == 1) one else many)
 }
 
-#' @param seconds Number.
-#' @noRd
 format_duration <- function(seconds) {
   units <- c(second = 1, minute = 60, hour = 3600, day = 86400)
   unit <- max(1, which(seconds >= 2 * units))
   count_of(signif(seconds / units[[unit]], 2), names(units)[unit])
 }
 
-#' What a wrong argument was, in a few words
-#' @param x Any object.
-#' @noRd
+# What a wrong argument was, in a few words.
 describe <- function(x) {
   if (is.null(x)) {
     "NULL"
@@ -54,18 +40,12 @@ describe_place <- function(kind, index, labels = NULL) {
   paste0(kind, " ", number, if (!is.null(labels)) paste0(" (", quoted(labels[index]), ")"))
 }
 
-#' @param row,column Whole numbers.
-#' @param labels List of row and column names, or `NULL`.
-#' @noRd
 describe_cell <- function(row, column, labels = NULL) {
   paste0(
     describe_place("row", row, labels[[1]]), ", ", describe_place("column", column, labels[[2]])
   )
 }
 
-#' @param labels Character vector, or `NULL`.
-#' @param count Whole number: how many labels there should be.
-#' @noRd
 labels_or_numbers <- function(labels, count) {
   numbers <- as.character(seq_len(count))
   if (is.null(labels)) {
@@ -76,8 +56,6 @@ labels_or_numbers <- function(labels, count) {
   as.vector(labels)
 }
 
-#' @param paragraphs Character vector.
-#' @noRd
 print_wrapped <- function(paragraphs) {
   writeLines(strwrap(paragraphs, width = min(getOption("width"), 100)))
 }

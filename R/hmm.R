@@ -49,10 +49,6 @@ rhmm_perfect <- function(n, likelihood, log = FALSE, block_size = NULL, update =
   })
 }
 
-#' @param likelihood Numeric matrix from `scaled_likelihood()`.
-#' @param update String.
-#' @param states Flag.
-#' @noRd
 hmm_sampler <- function(likelihood, update, states) {
   size <- nrow(likelihood)
   spec <- list(
@@ -69,8 +65,6 @@ hmm_sampler <- function(likelihood, update, states) {
   )
 }
 
-#' @param spec,settings Lists.
-#' @noRd
 call_hmm <- function(spec, settings) .Call(ffi_hmm, spec, settings)
 
 #' @export

@@ -32,22 +32,16 @@ ising_grid <- function(rows, cols = rows, torus = FALSE) {
   )
 }
 
-#' @param rows,cols Whole numbers.
-#' @noRd
 grid_labels <- function(rows, cols) paste0("r", seq_len(rows), "c", rep(seq_len(cols), each = rows))
 
-#' The rows and columns of a grid with these site names, or `NULL`
-#' @param labels Character vector, or `NULL`.
-#' @noRd
+# The rows and columns of a grid with these site names, or `NULL`.
 grid_shape <- function(labels) {
   rows <- sum(grepl("^r[0-9]+c1$", labels, useBytes = TRUE))
   cols <- length(labels) %/% max(rows, 1)
   if (rows > 0 && identical(labels, grid_labels(rows, cols))) c(rows, cols)
 }
 
-#' The couplings as `square_cells()` gives them, checked and exactly symmetric
-#' @param graph The user's graph.
-#' @noRd
+# The couplings as `square_cells()` gives them, checked and exactly symmetric.
 as_couplings <- function(graph) {
   cells <- square_cells(if (inherits(graph, "igraph")) igraph_as_matrix(graph) else graph, "graph")
   place <- function(row, column) describe_cell(row, column, list(cells$labels, cells$labels))
@@ -74,8 +68,6 @@ as_couplings <- function(graph) {
   cells
 }
 
-#' @param graph An igraph graph.
-#' @noRd
 igraph_as_matrix <- function(graph) {
   check_installed("igraph", "to read this graph")
   if (igraph::is_directed(graph)) {
@@ -96,9 +88,7 @@ igraph_as_matrix <- function(graph) {
   )
 }
 
-#' Neighbour lists as src/ising/model.h reads them, counted from 0
-#' @param cells List from `as_couplings()`.
-#' @noRd
+# Neighbour lists as src/ising/model.h reads them, counted from 0.
 adjacency_of <- function(cells) {
   list(first = c(0L, cumsum(tabulate(cells$column, cells$size))), neighbour = cells$row - 1L)
 }

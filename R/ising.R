@@ -104,8 +104,6 @@ ising_methods <- c(
   cluster = "coupling from the past on the random-cluster model", elimination = "elimination"
 )
 
-#' @param graph,thresholds,beta,responses The user's arguments.
-#' @noRd
 ising_model <- function(graph, thresholds, beta, responses) {
   graph <- as_couplings(graph)
   beta <- plain_numbers(beta)
@@ -143,10 +141,7 @@ is_repulsive <- function(model) {
   sign(model$beta) * model$graph$value < 0 & is_free[model$graph$row] & is_free[model$graph$column]
 }
 
-#' Scales the model by a power of two that keeps every sum finite; see src/ising/model.h
-#' @param model List from `ising_model()`.
-#' @param method String.
-#' @noRd
+# Scales the model by a power of two that keeps every sum finite; see src/ising/model.h.
 ising_sampler <- function(model, method) {
   graph <- model$graph
   largest <- max(abs(graph$value), abs(model$thresholds[is.finite(model$thresholds)]), 0)
@@ -178,8 +173,6 @@ ising_sampler <- function(model, method) {
   new_sampler(call_ising, spec, c("spins", "magnetisation", "energy"), bytes, advice)
 }
 
-#' @param spec,settings Lists.
-#' @noRd
 call_ising <- function(spec, settings) .Call(ffi_ising, spec, settings)
 
 #' @export

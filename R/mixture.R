@@ -72,10 +72,7 @@ mixture_model <- function(likelihood, prior) {
   )
 }
 
-#' @param model List from `mixture_model()`.
-#' @param bounds String.
-#' @param gives_up Flag: whether to stop once the bounds have long been stalled.
-#' @noRd
+# `gives_up` stops a draw whose bounds have long been stalled.
 mixture_sampler <- function(model, bounds, gives_up = TRUE) {
   size <- nrow(model$likelihood)
   r <- ncol(model$likelihood)
@@ -102,6 +99,4 @@ mixture_sampler <- function(model, bounds, gives_up = TRUE) {
   })
 }
 
-#' @param spec,settings Lists.
-#' @noRd
 call_mixture <- function(spec, settings) .Call(ffi_mixture, spec, settings)

@@ -38,8 +38,6 @@
 # The process that loaded the package, and the draws of the last run that was cut short.
 package_state <- new.env(parent = emptyenv())
 
-#' @param libname,pkgname Strings, given by R.
-#' @noRd
 .onLoad <- function(libname, pkgname) {
   package_state$process <- Sys.getpid()
 }

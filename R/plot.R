@@ -2,10 +2,7 @@
 
 colours <- list(main = "#0072B2", light = "#A6CEE3", accent = "#D55E00", quiet = "grey45")
 
-#' `plot.default()`, with the user's graphical parameters in place of ours
-#' @param overrides Named list.
-#' @param ... Named arguments of `plot.default()`.
-#' @noRd
+# `plot.default()`, with the user's graphical parameters in place of ours.
 plot_with <- function(overrides, ...) {
   arguments <- list(..., bty = "l")
   # Upright numbers are easier to read, until they are wide enough to reach the axis title.

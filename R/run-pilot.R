@@ -1,7 +1,5 @@
 # Pilot runs: the bounds alone, run forwards on streams that no draw uses.
 
-#' @param sampler,run,task Lists, as for `run_task()`.
-#' @noRd
 automatic_pilot <- function(sampler, run, task) {
   range <- if (is.null(sampler$pilot_runs)) c(4, 50) else sampler$pilot_runs
   # As many runs as fit in 20 ms, but eight unless they are very slow.
@@ -14,14 +12,10 @@ automatic_pilot <- function(sampler, run, task) {
   pilot
 }
 
-#' Estimates the probability of coalescence for every block size
-#'
-#' Returns `status`, `block_size` (`NA` if cut short), the counts `coalescent`, and the `work` and
-#' `seconds_per_draw` of an average run.
-#' @param sampler,run Lists, as for `run_task()`.
-#' @param limit List that may hold `max_steps`, or a `pilot_cap` on the work of a run.
-#' @param runs_for Function of the first run's work, giving the number of runs.
-#' @noRd
+# Estimates the probability of coalescence for every block size. Returns `status`, `block_size`
+# (`NA` if cut short), the counts `coalescent`, and the `work` and `seconds_per_draw` of an average
+# run. `limit` may hold `max_steps`, or a `pilot_cap` on the work of a run. `runs_for` turns the
+# first run's work into the number of runs.
 run_pilot <- function(sampler, run, limit, runs_for) {
   task <- c(
     list(task = "first_meeting", streams = stream_numbers$pilot, first = 1, count = 1),
@@ -52,18 +46,14 @@ run_pilot <- function(sampler, run, limit, runs_for) {
   pilot
 }
 
-#' @param sampler,run,task Lists, as for `run_task()`.
-#' @noRd
 run_pilot_task <- function(sampler, run, task) {
   raw <- run_task(sampler, run, task)
   check_within_reach(raw, sampler, task)
   raw
 }
 
-#' Adds `coalescent`: for each block size, the runs whose bounds were equal at that point
-#' @param sampler,run Lists, as for `run_task()`.
-#' @param pilot List with the `steps` at which each run's bounds first met.
-#' @noRd
+# Adds `coalescent`: for each block size, the runs whose bounds were equal at that point.
+# `pilot$steps` are when each run's bounds first met.
 count_coalescent <- function(sampler, run, pilot) {
   longest <- max(pilot$steps)
   if (longest > 1e8) {
@@ -86,6 +76,4 @@ count_coalescent <- function(sampler, run, pilot) {
   pilot
 }
 
-#' @param coalescent Numeric vector of counts, one for each block size.
-#' @noRd
 best_block_size <- function(coalescent) as.double(which.min(seq_along(coalescent) / coalescent))

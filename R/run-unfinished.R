@@ -8,9 +8,6 @@
 #' @export
 last_draws <- function() package_state$last_draws
 
-#' @param raw List from `run_task()`.
-#' @param sampler,run,task,build As for `draw_exactly()`.
-#' @noRd
 finish_run <- function(raw, sampler, run, task, build) {
   check_within_reach(raw, sampler, task)
   settled <- settled_count(raw$steps)
@@ -30,9 +27,7 @@ finish_run <- function(raw, sampler, run, task, build) {
   draws
 }
 
-#' How many draws come before the first unfinished one
-#' @param steps Numeric vector, `NA` for an unfinished draw.
-#' @noRd
+# How many draws come before the first unfinished one. `steps` is `NA` for an unfinished draw.
 settled_count <- function(steps) {
   if (anyNA(steps)) which.max(is.na(steps)) - 1 else as.double(length(steps))
 }
@@ -48,9 +43,6 @@ take_draws <- function(values, rows) {
   if (is.matrix(values)) values[rows, , drop = FALSE] else values[rows]
 }
 
-#' @param raw List from `run_task()`.
-#' @param sampler,task Lists, as for `run_task()`.
-#' @noRd
 check_within_reach <- function(raw, sampler, task) {
   if (raw$status == "unresolved") {
     abort_limit(
@@ -62,8 +54,6 @@ check_within_reach <- function(raw, sampler, task) {
   }
 }
 
-#' @param sampler,task Lists, as for `run_task()`.
-#' @noRd
 abort_out_of_reach <- function(sampler, task) {
   limit <- if (is.null(task$max_steps)) {
     "the default limit on work"
@@ -76,9 +66,6 @@ abort_out_of_reach <- function(sampler, task) {
   )
 }
 
-#' @param kept,tried Whole numbers of draws.
-#' @param sampler,task Lists, as for `run_task()`.
-#' @noRd
 report_abandoned <- function(kept, tried, sampler, task) {
   if (kept == 0 && tried > 0) {
     abort_out_of_reach(sampler, task)
@@ -104,11 +91,7 @@ continuation <- function(run, asked, settled, count_name = NULL) {
   )
 }
 
-#' Signals the timeout, interrupt or error that stopped a run. Does nothing for a complete one.
-#' @param raw List from `run_task()`.
-#' @param detail String that completes the message.
-#' @param draws A `perfect_draws`, or `NULL`.
-#' @noRd
+# Signals the timeout, interrupt or error that stopped a run. Does nothing for a complete one.
 stop_early <- function(raw, detail = ".", draws = NULL) {
   if (raw$status == "timeout") {
     abort("perfectsampling_timeout", paste0("The time limit passed", detail), draws = draws)

@@ -8,25 +8,23 @@ work_limits <- list(pilot_run = 15e9, draw = 30e9, hand_over = 8e7)
 # Pilots never share randomness with draws.
 stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)
 
-#' @param call Function of `spec` and a list of settings that calls the model's C routine.
-#' @param spec List: the model, as that routine reads it.
-#' @param fields Character vector: the results that have a row or an element for each draw.
-#' @param bytes Number: their size for one draw.
-#' @param advice String: what to try when coalescence is out of reach.
-#' @param ... Optional: `can_part`, a flag, if bounds that have met can part again; `when_slow`, a
-#'   string of advice for long runs; `pilot_runs`, the fewest and most runs of an automatic pilot;
-#'   `user_objects`, the user's functions and states that workers will need; `has_step_limit`,
-#'   `FALSE` if the sampler takes no `max_steps`; `prepare`, a function of the run that does the
-#'   set-up once, and returns its `status` and more of the `spec`.
-#' @noRd
+# A model, as the driver sees it. `call(spec, settings)` is its C routine. `fields` are the results
+# with a row or an element for each draw, and `bytes` their size for one. `advice` says what to try
+# when coalescence is out of reach. These are optional:
+#   can_part        whether bounds that have met can part again
+#   when_slow       advice for long runs
+#   pilot_runs      the fewest and most runs of an automatic pilot
+#   user_objects    the user's functions and states that workers will need
+#   has_step_limit  FALSE if the sampler takes no `max_steps`
+#   prepare         a function of the run that does the set-up once, and returns its `status` and
+#                   more of the `spec`
 new_sampler <- function(call, spec, fields, bytes, advice, ...) {
   list(
     call = call, spec = spec, fields = c(fields, "steps"), bytes = bytes + 8, advice = advice, ...
   )
 }
 
-#' Seconds since some fixed moment
-#' @noRd
+# Seconds since some fixed moment.
 vector_bits <- function() {
   bits <- getOption("perfectsampling.vector_bits")
   if (is.null(bits)) 512 else check_whole(bits, "perfectsampling.vector_bits")
@@ -48,14 +46,9 @@ begin_run <- function(control) {
   structure(run, class = "perfect_run")
 }
 
-#' One call of a sampler's C routine
-#'
-#' Returns its list, whose `status` says how the run ended.
-#' @param sampler List from `new_sampler()`.
-#' @param run List from `begin_run()`.
-#' @param task List of settings: `task` and `count`, and any that replace the defaults here.
-#' @param report Function of the number of finished draws, or `NULL`.
-#' @noRd
+# One call of a sampler's C routine. Returns its list, whose `status` says how the run ended. `task`
+# has `task` and `count`, and any settings that replace the defaults here. `report` is told the
+# number of finished draws.
 run_task <- function(sampler, run, task, report = NULL) {
   caught <- NULL
   catch <- function(condition) {
@@ -79,9 +72,6 @@ run_task <- function(sampler, run, task, report = NULL) {
   raw
 }
 
-#' @param max_steps The user's limit: a whole number, `Inf`, or `NULL` for the default.
-#' @param work Number: the default limit on work.
-#' @noRd
 step_limit <- function(max_steps, work = work_limits$draw) {
   if (is.null(max_steps)) {
     return(list(work_limit = work))
@@ -89,15 +79,10 @@ step_limit <- function(max_steps, work = work_limits$draw) {
   list(max_steps = check_whole(max_steps, "max_steps", max = Inf))
 }
 
-#' @param block_size The argument: a whole number, or `NULL`.
-#' @noRd
 check_block_size <- function(block_size) {
   if (!is_unset(block_size)) check_whole(block_size, "block_size", max = 1e9)
 }
 
-#' @param protocol String.
-#' @param block_size,max_steps The user's arguments.
-#' @noRd
 block_task <- function(protocol, block_size, max_steps) {
   c(list(task = protocol, block_size = check_block_size(block_size)), step_limit(max_steps))
 }
@@ -154,8 +139,6 @@ follow_pilot <- function(pilot, sampler, run, task) {
   task
 }
 
-#' @param sampler,run,task Lists, as for `run_task()`.
-#' @noRd
 run_draws <- function(sampler, run, task) {
   progress <- new_progress(task$count, run$progress)
   on.exit(progress$close())
@@ -166,10 +149,7 @@ run_draws <- function(sampler, run, task) {
   }
 }
 
-#' The empty output of a run that stopped before its first draw
-#' @param sampler,run,task Lists, as for `run_task()`.
-#' @param stopped List with the `status` and `caught` condition that stopped it.
-#' @noRd
+# The empty output of a run that stopped before its first draw.
 no_draws <- function(sampler, run, task, stopped) {
   task[c("count", "block_size", "seconds")] <- list(0, 1, -1)
   raw <- run_task(sampler, run, task)
@@ -177,9 +157,7 @@ no_draws <- function(sampler, run, task, stopped) {
   raw
 }
 
-#' @param sampler,run Lists, as for `run_task()`.
-#' @param seconds Number: the time expected on one thread.
-#' @noRd
+# `seconds` is the time expected on one thread.
 announce_slow_run <- function(sampler, run, seconds) {
   threads <- if (run$distribute) 1 else run$threads
   if (seconds / threads > 30) {
@@ -190,10 +168,7 @@ announce_slow_run <- function(sampler, run, seconds) {
   }
 }
 
-#' A task that makes no draws, and so has nothing to keep if it is cut short
-#' @param sampler,task Lists, as for `run_task()`.
-#' @param control A `perfect_control`.
-#' @noRd
+# A task that makes no draws, and so has nothing to keep if it is cut short.
 run_to_end <- function(sampler, control, task) {
   run <- begin_run(control)
   run$distribute <- FALSE

@@ -53,9 +53,7 @@ tune_block_size <- function(y, prior = dirmult_prior(), update = "joint", runs =
   )
 }
 
-#' @param coalescent Numeric vector: for each block size, how many runs were coalescent.
-#' @param runs Whole number.
-#' @noRd
+# `coalescent` counts, for each block size, the runs that were coalescent.
 theorem_table <- function(coalescent, runs) {
   size <- seq_along(coalescent)
   p <- coalescent / runs

@@ -4,9 +4,6 @@
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
 
-#' @param name String.
-#' @param transition Matrix.
-#' @param n Whole number of draws.
 compare <- function(name, transition, n) {
   size <- nrow(transition)
   solving <- seconds_for(function() solve(t(diag(size) - transition + 1), rep(1, size)))

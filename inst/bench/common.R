@@ -3,9 +3,7 @@
 library(perfectsampling)
 options(perfectsampling.threads = 1, width = 150)
 
-#' Seconds for one evaluation: the median of up to `most`, or of as many as fit in `budget` seconds
-#' @param run Function of no arguments.
-#' @param most,budget Numbers.
+# Seconds for one evaluation: the median of up to `most`, or of as many as fit in `budget` seconds.
 seconds_for <- function(run, most = 25, budget = 3) {
   times <- numeric()
   while (length(times) < most && sum(times) < budget) {
@@ -16,8 +14,7 @@ seconds_for <- function(run, most = 25, budget = 3) {
   stats::median(times)
 }
 
-#' The most memory in use during a call, in MB. The C code allocates through R, so it is included.
-#' @param run Function of no arguments.
+# The most memory in use during a call, in MB. The C code allocates through R, so it is included.
 peak_megabytes <- function(run) {
   before <- sum(gc(reset = TRUE)[, 2])
   suppressMessages(run())
@@ -25,8 +22,6 @@ peak_megabytes <- function(run) {
   sum(after[, ncol(after)]) - before
 }
 
-#' @param title String.
-#' @param rows List of one-row data frames.
 show_table <- function(title, rows) {
   table <- do.call(rbind, rows)
   cat("\n", title, "\n", sep = "")

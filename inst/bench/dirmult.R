@@ -20,7 +20,6 @@ compile_stan <- function() {
   rstan::stan_model(model_code = paste(code, collapse = "\n"), boost_lib = boost)
 }
 
-#' @param y Matrix of counts.
 stan_data <- function(y) {
   groups <- stats::aggregate(list(size = y[y > 0]), list(j = col(y)[y > 0], y = y[y > 0]), length)
   totals <- rle(sort(unname(rowSums(y)[rowSums(y) > 0])))
@@ -31,9 +30,7 @@ stan_data <- function(y) {
   )
 }
 
-#' Stan's own clock, warm-up included, over its smallest effective sample size
-#' @param model A compiled Stan model.
-#' @param y Matrix of counts.
+# Stan's own clock, warm-up included, over its smallest effective sample size.
 stan_milliseconds <- function(model, y, is_weak = FALSE) {
   data <- c(stan_data(y), is_weak = as.integer(is_weak))
   fit <- suppressWarnings(rstan::sampling(model, data, chains = 1, refresh = 0))
@@ -45,11 +42,8 @@ stan_milliseconds <- function(model, y, is_weak = FALSE) {
   1000 * sum(rstan::get_elapsed_time(fit)) / min(sizes)
 }
 
-#' Milliseconds per independent draw. The samplers take turns, so that a busy spell on the machine
-#' slows them all, and each figure is the median of the rounds.
-#' @param y Matrix of counts.
-#' @param model A compiled Stan model.
-#' @param rounds Whole number.
+# Milliseconds per independent draw. The samplers take turns, so that a busy spell on the machine
+# slows them all, and each figure is the median of the rounds.
 costs_on <- function(y, model, rounds = 5) {
   one_round <- function() {
     c(
@@ -66,9 +60,6 @@ costs_on <- function(y, model, rounds = 5) {
   c(costs, componentwise = 1000 / few * seconds_for(paper, budget = 1))
 }
 
-#' @param name String.
-#' @param y Matrix of counts.
-#' @param model A compiled Stan model.
 compare <- function(name, y, model) {
   costs <- costs_on(y, model)
   ratios <- c(
@@ -83,7 +74,6 @@ compare <- function(name, y, model) {
   )
 }
 
-#' @param model A compiled Stan model.
 show_growth <- function(model) {
   costs <- function(shape) {
     set.seed(1)
@@ -99,7 +89,6 @@ show_growth <- function(model) {
   )
 }
 
-#' @param tables List of matrices.
 show_threads <- function(tables) {
   speed_up <- function(name, sampler, n, y) {
     on_threads <- function(threads) {

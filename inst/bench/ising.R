@@ -3,11 +3,6 @@
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
 
-#' @param name String.
-#' @param graph Matrix of couplings.
-#' @param beta Number.
-#' @param n Whole number: the draws to time, of which the peer gets `few`.
-#' @param few Whole number.
 compare <- function(name, graph, beta, n, few) {
   dense <- unname(as.matrix(graph))
   peer <- 1000 / few * seconds_for(function() {
@@ -28,9 +23,6 @@ show_table("Milliseconds a draw at beta = 0.3, and IsingSampler's time over ours
   compare("32 x 32 grid", ising_grid(32), 0.3, 100, 3)
 ))
 
-#' @param size,n Whole numbers: the side of the torus, and the draws to time.
-#' @param beta Number.
-#' @param method String.
 cost_of <- function(size, beta, method, n) {
   graph <- ising_grid(size, torus = TRUE)
   draw <- function() rising_perfect(n, graph, beta = beta, method = method)

@@ -20,9 +20,7 @@ jags_hmm <- "model {
   for (i in 1:n) { x[i] ~ dnorm(means[z[i]], precision) }
 }"
 
-#' Time for 1,000 warm-up and 1,000 kept iterations, over the smallest effective sample size
-#' @param code String: a JAGS model.
-#' @param data List.
+# Time for 1,000 warm-up and 1,000 kept iterations, over the smallest effective sample size.
 jags_milliseconds <- function(code, data) {
   model <- rjags::jags.model(textConnection(code), data, n.adapt = 0, quiet = TRUE)
   started <- Sys.time()
@@ -33,10 +31,6 @@ jags_milliseconds <- function(code, data) {
   1000 * seconds / min(apply(draws, 2, posterior::ess_bulk))
 }
 
-#' @param name String.
-#' @param published,jags Numbers: milliseconds a draw.
-#' @param n Whole number of draws.
-#' @param draw Function of the number of draws.
 compare <- function(name, published, jags, n, draw) {
   ours <- 1000 / n * seconds_for(function() draw(n), most = 5, budget = 5)
   data.frame(
@@ -71,9 +65,6 @@ target_row <- function(setup, target, sampler, ...) {
 
 overlapping <- function(r) outer(normal_data(1:r), 1:r, stats::dnorm, sd = 0.5)
 
-#' @param size Whole number of observations.
-#' @param sd,published Numbers.
-#' @param updates Character vector.
 hmm_rows <- function(size, sd, published, updates) {
   move <- function(z, u) if (u < c(0.3, 0.6)[z]) z else 3 - z
   z <- Reduce(move, stats::runif(size - 1), sample(2, 1, prob = c(4, 7)), accumulate = TRUE)

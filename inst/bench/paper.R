@@ -4,8 +4,7 @@ here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)
 source(file.path(here, "common.R"))
 source(file.path(here, "tables.R"))
 
-#' The block size that is coalescent half of the time, over 100 simulated tables
-#' @param rows,categories,counts Whole numbers; `counts` is the average in a cell.
+# The block size that is coalescent half of the time, over 100 simulated tables.
 median_block_size <- function(rows, categories, counts) {
   first_coalescent <- function(length = 50) {
     y <- simulated_table(rows, categories, categories * counts)
@@ -23,8 +22,6 @@ median_block_size <- function(rows, categories, counts) {
   data.frame(rows, categories, counts, block_size = stats::median(times), sd = spread)
 }
 
-#' @param results Data frame from `median_block_size()`.
-#' @param varied String: the column on the horizontal axis.
 draw_panel <- function(results, varied) {
   x <- results[[varied]]
   y <- results$block_size

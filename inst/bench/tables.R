@@ -1,14 +1,12 @@
 # The eight benchmark tables. The real ones come from the packages dirmult, vegan and
 # DirichletMultinomial.
 
-#' @param name,package Strings.
 package_data <- function(name, package) {
   holder <- new.env()
   utils::data(list = name, package = package, envir = holder)
   holder[[name]]
 }
 
-#' @param rows,categories,total Whole numbers.
 simulated_table <- function(rows, categories, total) {
   perfectsampling::rdirmultinom(rows, total, stats::rexp(categories))
 }

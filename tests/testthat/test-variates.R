@@ -42,7 +42,7 @@ test_that("beta variates are right, and defined at tiny shapes", {
 test_that("the log rising factorial does not cancel", {
   cases <- expand.grid(a = c(0, 1e-12, 0.3, 9.5, 1e3, 1e9, 1e25), y = c(1, 2, 9, 10, 11, 500, 1e5))
   by_terms <- mapply(function(a, y) sum(log1p(a / seq_len(y - 1))), cases$a, cases$y)
-  error <- abs(.Call(ffi_log_rising, cases$a, cases$y) - by_terms)
+  error <- abs(.Call(ffi_log_pochhammer_ratio, cases$a, cases$y) - by_terms)
   expect_lt(max(error / (1 + by_terms)), 1e-14)
-  expect_equal(.Call(ffi_log_rising, 2, 1e9), log(1e9 * (1e9 + 1) / 2), tolerance = 1e-15)
+  expect_equal(.Call(ffi_log_pochhammer_ratio, 2, 1e9), log(1e9 * (1e9 + 1) / 2), tolerance = 1e-15)
 })

@@ -163,3 +163,11 @@ test_that("monotonicity is judged to rounding error, and no further", {
     is_stochastically_monotone(kernel_rows(cells$row, cells$column, cells$count, size), size)
   )
 })
+
+test_that("Fill's time reversal keeps to the deadline of the whole call", {
+  set.seed(1)
+  chain <- finite_chain(proportions(matrix(runif(633^2), 633), 1))
+  run <- begin_run(perfect_control(time_limit = 1000))
+  run$deadline <- clock() - 1
+  expect_error(time_reversal(chain, list(run = run)), class = "perfectsampling_timeout")
+})

@@ -1,0 +1,59 @@
+# Methods for the draws of users' chains.
+
+#' @export
+as.matrix.chain_draws <- function(x, ...) {
+  states <- x$states
+  sizes <- unique(lengths(states))
+  if (!is.list(states) || length(sizes) != 1 || !all(vapply(states, is.atomic, NA))) {
+    return(matrix(states, dimnames = list(NULL, "state")))
+  }
+  states <- lapply(states, plain_numbers)
+  labels <- if (is.null(names(states[[1]])) && sizes == 1) "state" else names(states[[1]])
+  matrix(unlist(states), length(states), sizes, byrow = TRUE, dimnames = list(NULL, labels))
+}
+
+# A finite chain is summarised by whether it is in each state, or if they are many by its number.
+#' @export
+quantities.chain_draws <- function(x) {
+  values <- as.matrix(x)
+  chain <- x$model$chain
+  if (inherits(chain, "finite_chain") && chain$size <= 50) {
+    is_in <- outer(x$states, seq_len(chain$size), `==`) + 0
+    return(list(is_state = structure(is_in, dimnames = list(NULL, chain$labels))))
+  }
+  if (!is.numeric(values) && !is.logical(values)) {
+    return(list())
+  }
+  list(state = if (ncol(values) == 1) as.double(values) else values + 0)
+}
+
+#' @export
+plot.chain_draws <- function(x, ...) {
+  check_drawn(x, "x")
+  values <- as.matrix(x)
+  if (ncol(values) > 1 || !is.numeric(values)) {
+    return(NextMethod())
+  }
+  distinct <- sort(unique(c(values)))
+  if (all(distinct == round(distinct))) {
+    share <- tabulate(match(values, distinct)) / length(values)
+    plot_with(list(...),
+      x = distinct, y = share, type = "h", lwd = max(1, 12 - length(distinct) / 4), lend = 1,
+      xlim = range(distinct) + c(-0.5, 0.5), ylim = c(0, max(share)), col = colours$main,
+      xaxt = "n", xlab = "State", ylab = "Share of draws"
+    )
+    graphics::axis(1, unique(round(pretty(distinct))))
+  } else {
+    plot_with(list(...),
+      x = sort(values), y = seq_along(values) / length(values), type = "s", col = colours$main,
+      xlab = "State", ylab = "Share of draws at or below it"
+    )
+  }
+  invisible(x)
+}
+
+#' @export
+as.data.frame.chain_draws <- function(x, ...) {
+  values <- as.matrix(x)
+  if (is.list(values)) data.frame(state = I(x$states)) else as.data.frame(values, ...)
+}

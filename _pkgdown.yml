@@ -2,22 +2,47 @@ template:
   bootstrap: 5
 
 reference:
-  - title: Dirichlet-multinomial posteriors
-    contents: [rdirmult_perfect, rdirmult_direct, dirmult_prior, counts, reweight]
-  - title: Using Dirichlet-multinomial draws
-    contents: [dirmult_draws, sample_proportions, simulate.dirmult_draws, ddirmultinom]
-  - title: Studying the chains
-    contents: [tune_block_size, coalescence_times, trace_bounds, rdirmult_gibbs]
-  - title: Mixtures and hidden Markov models
-    contents: [rmixweights_perfect, rhmm_perfect]
-  - title: Ising models
-    contents: [rising_perfect, ising_grid]
-  - title: Your own chain
-    contents: [rchain_perfect, finite_chain, monotone_chain, check_chain, impatience_bound]
-  - title: Shared by all samplers
-    contents:
-      - perfectsampling-package
-      - perfect_control
-      - perfect_draws
-      - summary.perfect_draws
-      - as_draws.perfect_draws
+- title: Analyse a table of counts
+  contents: [count_table, dirmult_fit, dirmult_fit_methods, compare_groups, group_comparison]
+- title: Derive quantities, and check the model
+  contents:
+  - sample_proportions
+  - dirmult_diversity
+  - predict.dirmult_fit
+  - simulate.dirmult_draws
+  - pointwise_loglik
+- title: Choose a prior
+  contents: [dirmult_prior, concentration_loglik, reweight]
+- title: Draw from the Dirichlet-multinomial posterior
+  contents: [rdirmult_direct, rdirmult_perfect, rdirmult_shared, dirmult_draws, ddirmultinom]
+- title: Fit a mixture or a hidden Markov model
+  contents:
+  - rmixweights_direct
+  - rmixweights_perfect
+  - rmixnormal_direct
+  - component_probabilities
+  - rhmm_perfect
+- title: Simulate an Ising model
+  contents: [rising_perfect, ising_grid]
+- title: Sample your own chain
+  contents: [rchain_perfect, finite_chain, monotone_chain, check_chain, impatience_bound]
+- title: Control a run, and use its draws
+  contents:
+  - perfect_control
+  - perfect_draws
+  - summary.perfect_draws
+  - as_draws.perfect_draws
+  - perfectsampling-package
+- title: Study the bounding chains
+  contents: [tune_block_size, trace_bounds, coalescence_times, rdirmult_gibbs]
+
+articles:
+- title: Counts
+  navbar: ~
+  contents: [perfectsampling, microbiome, fst, rates, priors, evidence]
+- title: Other models
+  navbar: Other models
+  contents: [mixtures, ising, chains]
+- title: Methods
+  navbar: Methods
+  contents: [method, exactness, performance]

@@ -37,7 +37,9 @@ check_whole <- function(x, name, min = 1, max = .Machine$integer.max) {
     )
   }
   if (x > max) {
-    abort_limit("`", name, "` is ", format_count(x), ", and the limit is ", format_count(max), ".")
+    abort_limit(
+      "`", name, "` is ", format_count(x), ". Use a value up to the limit, ", format_count(max), "."
+    )
   }
   as.double(x)
 }
@@ -120,11 +122,13 @@ check_installed <- function(package, purpose) {
   }
 }
 
-check_memory <- function(bytes, remedy = "Ask for fewer draws.") {
+memory_limit <- function() {
   limit <- plain_numbers(getOption("perfectsampling.max_bytes", 0.8 * .Call(ffi_physical_memory)))
-  if (!is_number(limit)) {
-    limit <- 64e9
-  }
+  if (is_number(limit)) limit else 64e9
+}
+
+check_memory <- function(bytes, remedy = "Ask for fewer draws.") {
+  limit <- memory_limit()
   if (bytes > limit) {
     abort_limit(
       "The result would take ", signif(bytes / 1e9, 3), " GB of memory, and the limit is ",

@@ -30,7 +30,8 @@ coalescence_times <- function(y, block_size, runs = 100, prior = dirmult_prior()
 
 #' Watch the bounds close over one block
 #'
-#' Runs one block from the whole state space, and records the bounds after each update.
+#' Runs one block from the whole state space, and records the bounds after each update. The
+#' state is `z`, a latent count for each category, which `vignette("method")` defines.
 #'
 #' @inheritParams rdirmult_perfect
 #' @param block_size Whole number: the updates to record.
@@ -48,7 +49,7 @@ coalescence_times <- function(y, block_size, runs = 100, prior = dirmult_prior()
 #'
 #'   With `uniforms`, `$uniforms` holds `quantiles` (a column for each category, then one for the
 #'   concentration) and `trials` (category by category, cell by cell from the largest count, those
-#'   of the paper's equation (11)).
+#'   of the Bernoulli trials whose successes make up `z`).
 #' @inherit rdirmult_perfect references
 #' @examples
 #' set.seed(1)

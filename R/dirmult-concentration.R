@@ -79,12 +79,12 @@ tabulate_density <- function(prior, log_likelihood, tails) {
     total <- log_sum_exp(c(panels[, "log_mass"], tails$log_mass))
     is_halved <- needs_halving(panels, total)
     if (!any(is_halved)) {
-      return(panel_law(panels, tails, total))
+      return(panel_law(prior, panels, tails, total))
     }
     from <- panels[is_halved, "from"]
     to <- panels[is_halved, "to"]
     if (nrow(panels) > mass_limits$panels) {
-      abort_rough_prior(from[1])
+      abort_unresolved(prior, from[1])
     }
     middle <- (from + to) / 2
     panels <- rbind(panels[!is_halved, , drop = FALSE], survey(c(from, middle), c(middle, to)))
@@ -135,7 +135,7 @@ needs_halving <- function(panels, total) {
     log_share(panels, highest, total) + log(panels[, "error"]) > log(mass_limits$error)
 }
 
-panel_law <- function(panels, tails, total) {
+panel_law <- function(prior, panels, tails, total) {
   is_bent <- !tails$is_straight & tails$log_mass - total > log(mass_limits$negligible)
   if (any(is_bent)) {
     abort_bent_tail(which.max(is_bent))
@@ -143,7 +143,7 @@ panel_law <- function(panels, tails, total) {
   share <- exp(panels[, "log_mass"] - total)
   is_unresolved <- panels[, "is_whole"] == 0 | (is_finest(panels) & panels[, "error"] > 0)
   if (sum(share[is_unresolved]) > mass_limits$unresolved) {
-    abort_rough_prior(panels[which.max(share * is_unresolved), "from"])
+    abort_unresolved(prior, panels[which.max(share * is_unresolved), "from"])
   }
   kept <- panels[is_weighty(panels, total) & !is_unresolved, , drop = FALSE]
   envelope <- exp(c(log_share(kept, kept[, "bound"], total), tails$log_mass - total))
@@ -157,12 +157,14 @@ panel_law <- function(panels, tails, total) {
 }
 
 check_rounding <- function(magnitude) {
-  if (4 * .Machine$double.eps * magnitude > 1e-4) {
-    abort_limit(
-      "The counts and the concentration are both so large that the posterior cannot be resolved ",
-      "in double precision. Use a prior that keeps the concentration below 1e9."
-    )
-  }
+  if (4 * .Machine$double.eps * magnitude > 1e-4) abort_rounding()
+}
+
+abort_rounding <- function() {
+  abort_limit(
+    "The counts and the concentration are both so large that the posterior cannot be resolved ",
+    "in double precision. Use a prior that keeps the concentration below 1e9."
+  )
 }
 
 abort_improper_posterior <- function(side) {
@@ -180,7 +182,11 @@ abort_bent_tail <- function(side) {
   )
 }
 
-abort_rough_prior <- function(x) {
+abort_unresolved <- function(prior, x) {
+  # The built-in priors are smooth, so under them only rounding can be the cause.
+  if (prior_kind(prior) != "own") {
+    abort_rounding()
+  }
   abort_limit(
     "`log_density` is too rough or too steep to resolve near concentration ", signif(exp(x), 3),
     ". Smooth it there, or for a single value use `dirmult_prior(concentration = )`."

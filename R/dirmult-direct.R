@@ -5,7 +5,7 @@
 #' it. It also gives the marginal likelihood. The time a draw takes is independent of its value, or
 #' all but so, and stopping a run early does no harm.
 #'
-#' There are two algorithms, both this package's own. `vignette("method")` proves them, and
+#' There are two algorithms, both this package's own. `vignette("method")` derives them, and
 #' `$method` says which was used. The choice depends on the data and the prior alone.
 #'
 #' * The **convolution tree** integrates out the proportions, pairing the categories as in a

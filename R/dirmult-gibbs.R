@@ -7,8 +7,8 @@
 #' @inheritParams rdirmult_perfect
 #' @param n Whole number: how many iterations.
 #' @param prior A [dirmult_prior()] that the bounding chains can take, or [dirmult_weak_prior()].
-#' @param update String: `"standard"` for the paper's equations (4) and (5), which takes any gamma
-#'   prior; or `"componentwise"` for its equation (8).
+#' @param update String: `"standard"` draws all the alphas at once, and takes any gamma prior;
+#'   `"componentwise"` draws one at a time.
 #' @param init Numeric vector: the starting `alpha`, one positive value or one for each category.
 #'   `NULL` starts from the pooled proportions, with concentration `ncol(y)`.
 #' @return A list of class `dirmult_mcmc`, with the four fields that [dirmult_draws]

@@ -2,19 +2,21 @@
 #'
 #' Each row of `y` is multinomial with its own probabilities, and those are Dirichlet(`alpha`).
 #' This function draws `alpha` from its posterior, exactly and independently, by Stein and Meng's
-#' composite bounding chain. [rdirmult_direct()] draws from the same posterior much faster.
+#' composite bounding chain. [rdirmult_direct()] draws from the same posterior much faster, and
+#' [dirmult_fit()] is the place to start an analysis.
 #'
 #' A block is one vector update followed by `block_size - 1` others, of one of two kinds.
 #'
 #' * `"joint"` is this package's monotone coupling of the standard Gibbs sampler. It needs a gamma
 #'   prior and the restart protocol, and is by far the faster.
-#' * `"componentwise"` is the paper's, equations (10) and (11). It is the default when the prior has
-#'   a `log_density` or the protocol is `"doubling"`.
+#' * `"componentwise"` is the paper's, which draws one alpha at a time. It is the default when the
+#'   prior is not a gamma or the protocol is `"doubling"`.
 #'
-#' Under `"restart"`, every block starts from the whole state space; blocks are run, going back in
-#' time, until one is coalescent, and its state is carried through the others. `"doubling"` is Propp
-#' and Wilson's scheme over 1, 2, 4, ... blocks, with the bounds carried on; with `block_size = 1`
-#' it is the paper's vector algorithm. `vignette("method")` explains all of these.
+#' Under `"restart"`, which is Wilson's read-once method, every block starts from the whole state
+#' space. Blocks are run, going back in time, until one brings all starting points to one state, and
+#' that state is carried through the others. `"doubling"` is Propp and Wilson's scheme over 1, 2, 4,
+#' ... blocks, with the bounds carried on; with `block_size = 1` it is the paper's vector algorithm.
+#' `vignette("method")` explains all of these.
 #'
 #' @section Hand-over:
 #' The chains are slow when the concentration is much larger than the number of categories, and

@@ -41,7 +41,7 @@ plot_dispersion <- function(concentration, weights, prior, overrides, scale) {
   labels <- "Posterior"
   if (!is.null(prior)) {
     graphics::lines(posterior$x, prior, lty = 2, lwd = 2, col = colours$accent)
-    labels[2] <- if (max(prior) < 0.01 * max(posterior$y)) "Prior (almost none here)" else "Prior"
+    labels[2] <- if (max(prior) < 0.01 * max(posterior$y)) "Prior (too low to see)" else "Prior"
   }
   graphics::legend("topright", labels,
     col = c(colours$main, colours$accent), lty = 1:2, lwd = 2, bty = "n", cex = 0.85

@@ -45,6 +45,7 @@
 #' over to `rdirmult_direct()`.
 #'
 #' @return A list of class `dirmult_prior`.
+#' @seealso `vignette("priors")`.
 #' @references Berger, J. O., Bernardo, J. M. and Sun, D. (2015). Overall objective priors.
 #'   *Bayesian Analysis* 10, 189-221.
 #' @examples

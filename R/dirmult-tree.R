@@ -29,7 +29,7 @@ concentration_loglik <- function(y, concentration, delta = 1, control = perfect_
   stats::setNames(.Call(ffi_tree_loglik, list(tree), log(concentration))[, 1], names(concentration))
 }
 
-tree_advice <- "This happens only with counts near the limit of 1e12. Use `rdirmult_gibbs()`."
+tree_advice <- "This happens only with counts near the limit of 1e12. Use smaller counts."
 
 # `table` holds `data` and `delta`. The tree is whole if its `status` is "complete".
 build_tree <- function(table, run) {

@@ -98,7 +98,10 @@ check_draw_count <- function(n) {
 }
 
 check_output_size <- function(n, sampler, run) {
-  check_memory(n * sampler$bytes * if (run$distribute) 2 else 1)
+  bytes <- sampler$bytes * if (run$distribute) 2 else 1
+  check_memory(n * bytes, paste(
+    "Ask for at most", format_count(floor(memory_limit() / bytes)), "draws at a time."
+  ))
 }
 
 # Makes `n` draws, or signals why not. Without a `block_size` in the `task`, a pilot chooses one.

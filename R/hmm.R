@@ -37,14 +37,15 @@ rhmm_perfect <- function(n, likelihood, log = FALSE, block_size = NULL, update =
     )
   }
   longest <- if (update == "path") 2e4 else 1e6
+  remedy <- if (NROW(likelihood) <= 1e6) "Use `update = \"site\"`, if the states are well apart."
   model <- list(
     title = "the posterior of a two-state hidden Markov model",
-    likelihood = scaled_likelihood(likelihood, log, c(longest, 2, 2 * longest))$values
+    likelihood = scaled_likelihood(likelihood, log, c(longest, 2, 2 * longest), remedy)$values
   )
   sampler <- hmm_sampler(model$likelihood, update, check_flag(states, "states"))
   task <- block_task("restart", block_size, max_steps)
   draw_exactly(n, sampler, control, task, function(raw) {
-    method <- paste0("read-once blocks (", update, " update)")
+    method <- paste0("bounding chains (", update, " update, restart)")
     new_draws(raw, "hmm_draws", model, method, block_size = raw$block_size)
   })
 }
@@ -60,7 +61,7 @@ hmm_sampler <- function(likelihood, update, states) {
     advice = if (update == "site") {
       "The site update stalls when the states' densities overlap. Use `update = \"path\"`."
     } else {
-      "The data say very little about the hidden states, or `block_size` is too small."
+      "Leave out `block_size` if you set it. Otherwise the data say too little about the states."
     }
   )
 }

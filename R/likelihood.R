@@ -2,7 +2,7 @@
 
 # The `values` with each row scaled to a maximum of 1, which changes no posterior, and the
 # `log_scale` that the evidence needs back. `limits` are the most rows, columns and cells.
-scaled_likelihood <- function(likelihood, log, limits) {
+scaled_likelihood <- function(likelihood, log, limits, remedy = NULL) {
   likelihood <- as_numeric_matrix(likelihood, "likelihood")
   if (nrow(likelihood) < 1 || ncol(likelihood) < 2) {
     abort_input(
@@ -14,8 +14,12 @@ scaled_likelihood <- function(likelihood, log, limits) {
     abort_limit(
       "`likelihood` is ", format_count(nrow(likelihood)), " by ", format_count(ncol(likelihood)),
       ". The limit is ", format_count(limits[1]), " rows, ", limits[2], " columns and ",
-      format_count(limits[3]), " cells. Rows are observations, so try `t()` if it is wide; ",
-      "otherwise use MCMC."
+      format_count(limits[3]), " cells. ",
+      if (ncol(likelihood) > nrow(likelihood)) {
+        "Rows are observations, so try `t(likelihood)`."
+      } else {
+        c(remedy, "No exact sampler here goes further: use fewer rows, or MCMC.")[1]
+      }
     )
   }
   zero <- if (check_flag(log, "log")) -Inf else 0

@@ -1,16 +1,16 @@
 #' Exact posterior draws of mixture weights
 #'
 #' Observations come from a mixture of known components, with unknown weights that have a Dirichlet
-#' prior. This is the perfect sampler of Berthelsen, Breyer and Roberts, under the restart protocol.
-#' For unknown means, see [rmixnormal_direct()].
+#' prior. This is the perfect sampler of Berthelsen, Breyer and Roberts, run by the restart protocol
+#' of [rdirmult_perfect()]. For unknown means, see [rmixnormal_direct()].
 #'
 #' If none of `block_size`, `bounds` and `max_steps` is given and the chain would be slow, the draws
 #' come from [rmixweights_direct()], with a message. `$block_size` is then `NA`.
 #'
 #' The chain's state is the number of observations in each component, and there are two ways to
-#' bound it. Intervals are cheap, but stall when components overlap. Exact sets follow one state
-#' from each *basin*, a box of counts that the next update cannot tell apart. `"auto"` uses
-#' intervals while they shrink, then exact sets.
+#' bound it. Intervals are cheap, but stall when components overlap. Exact sets list every state
+#' that is still possible. States that the next update cannot tell apart form a *basin*, and only
+#' one of each basin is followed. `"auto"` uses intervals while they shrink, then exact sets.
 #'
 #' @section Limits:
 #' An exact set holds at most 2 million basins, or `2e10 / length(likelihood)` if that is fewer.
@@ -50,7 +50,7 @@ rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_siz
   model <- mixture_model(scaled$values, prior)
   sampler <- mixture_sampler(model, bounds, gives_up = is.null(max_steps))
   build <- function(raw) {
-    method <- paste0("read-once blocks (", bounds, " bounds)")
+    method <- paste0("bounding chains (", bounds, " bounds, restart)")
     new_draws(raw, "mixweights_draws", model, method, block_size = raw$block_size)
   }
   direct <- function() {
@@ -81,7 +81,7 @@ mixture_sampler <- function(model, bounds, gives_up = TRUE) {
   basins <- min(states, r * exp((r - 1) / 2 * log(size / 2) - lgamma((r + 1) / 2)))
   limit <- paste0(
     "With ", count_of(size, "observation"), " and ", r, " components, exact sets start from about ",
-    format_count(signif(basins, 2)), " basins, and the limit is ", format_count(capacity), ". "
+    format_count(signif(basins, 2)), " states at once, and the limit is ", format_count(capacity), ". "
   )
   if (bounds == "exact" && basins > capacity) {
     abort_limit(limit, "Use `rmixweights_direct()`.")

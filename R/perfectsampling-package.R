@@ -3,13 +3,16 @@
 #' Every sampler here returns draws that have exactly the target distribution and are independent
 #' of each other, so there is no burn-in and nothing to diagnose.
 #'
-#' | Model | Samplers |
+#' | To | Use |
 #' | --- | --- |
-#' | Dirichlet-multinomial posterior | [rdirmult_perfect()], [rdirmult_direct()] |
-#' | Mixture weights | [rmixweights_perfect()] |
-#' | Two-state hidden Markov model | [rhmm_perfect()] |
-#' | Ising model | [rising_perfect()] |
-#' | Your own Markov chain | [rchain_perfect()] |
+#' | Analyse a table of counts | [count_table()], [dirmult_fit()], [compare_groups()] |
+#' | Draw from the Dirichlet-multinomial posterior | [rdirmult_direct()], [rdirmult_perfect()] |
+#' | Share one concentration among tables | [rdirmult_shared()] |
+#' | Estimate mixture weights | [rmixweights_direct()], [rmixweights_perfect()] |
+#' | Estimate a normal mixture's means too | [rmixnormal_direct()] |
+#' | Fit a two-state hidden Markov model | [rhmm_perfect()] |
+#' | Simulate an Ising model | [rising_perfect()] |
+#' | Sample your own Markov chain | [rchain_perfect()] |
 #'
 #' Start with `vignette("perfectsampling")`. [perfect_control()] covers seeds, threads and time
 #' limits, and [perfect_draws] the results.

@@ -30,6 +30,11 @@ quantities.chain_draws <- function(x) {
 #' @export
 plot.chain_draws <- function(x, ...) {
   check_drawn(x, "x")
+  chain <- x$model$chain
+  if (inherits(chain, "finite_chain") && chain$size <= 50 && !is.null(chain$labels)) {
+    plot_state_shares(tabulate(x$states, chain$size) / draw_count(x), chain$labels, list(...))
+    return(invisible(x))
+  }
   values <- as.matrix(x)
   if (ncol(values) > 1 || !is.numeric(values)) {
     return(NextMethod())
@@ -50,6 +55,18 @@ plot.chain_draws <- function(x, ...) {
     )
   }
   invisible(x)
+}
+
+# The commonest states, in the chain's order.
+plot_state_shares <- function(share, labels, overrides) {
+  shown <- sort(utils::head(order(-share), row_room()))
+  draw <- function(height) {
+    graphics::segments(0, height, share[shown], lwd = 8, lend = 1, col = colours$main)
+  }
+  plot_rows(labels[shown], overrides, draw,
+    x = c(0, max(share)), xlab = "Share of draws",
+    main = if (length(shown) < length(share)) paste("The", length(shown), "commonest states")
+  )
 }
 
 #' @export

@@ -123,7 +123,7 @@ finite_sampler <- function(chain, tour, fill) {
   advice <- if (chain$rule == "inverse_cdf" && !chain$is_monotone) {
     "Under the inverse-CDF rule this chain may never coalesce. Use `rule = \"independent\"`."
   } else {
-    "The chain mixes too slowly, or `block_size` is too small."
+    "Leave out `block_size` if you set it. Otherwise the chain mixes too slowly."
   }
   new_sampler(call_finite, spec, "tours", 4 * tour + 4, advice)
 }

@@ -1,11 +1,11 @@
 #' Exact draws from your own Markov chain
 #'
-#' Draws from the stationary distribution of a [finite_chain()], [monotone_chain()],
-#' [bounding_chain()] or [composite_chain()].
+#' Draws from the stationary distribution of a chain that you describe, by one of three methods.
 #'
 #' * `"cftp"` is Propp and Wilson's coupling from the past, going back 1, 2, 4, ... blocks.
 #' * `"read_once"` is Wilson's method: blocks start from the whole state space until one is
-#'   coalescent, and its state is carried through the others.
+#'   coalescent, and its state is carried through the others. Stein and Meng's restart protocol,
+#'   as in [rdirmult_perfect()], is the same thing.
 #' * `"fill"` is the algorithm of Fill, Machida, Murdoch and Rosenthal. It runs the time reversal
 #'   from `start`, imputes the randomness of each step, and accepts the oldest state if that
 #'   randomness makes all paths coalesce. The output is independent of the number of steps, so
@@ -15,7 +15,8 @@
 #' logarithmic number of states under `"fill"`.
 #'
 #' @inheritParams rdirmult_perfect
-#' @param chain A chain from one of the four functions above.
+#' @param chain A chain from [finite_chain()], [monotone_chain()], [bounding_chain()] or
+#'   [composite_chain()].
 #' @param method String: `"cftp"`, `"read_once"` or `"fill"`.
 #' @param ... Not used. The arguments after it must be named.
 #' @param block_size Whole number: the updates in a block, or for `"fill"` the first length tried.

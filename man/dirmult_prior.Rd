@@ -89,3 +89,6 @@ dirmult_prior(concentration = 20)
 Berger, J. O., Bernardo, J. M. and Sun, D. (2015). Overall objective priors.
 \emph{Bayesian Analysis} 10, 189-221.
 }
+\seealso{
+\code{vignette("priors")}.
+}

@@ -13,7 +13,8 @@ impatience_bound(
 )
 }
 \arguments{
-\item{chain}{A chain from one of the four functions above.}
+\item{chain}{A chain from \code{\link[=finite_chain]{finite_chain()}}, \code{\link[=monotone_chain]{monotone_chain()}}, \code{\link[=bounding_chain]{bounding_chain()}} or
+\code{\link[=composite_chain]{composite_chain()}}.}
 
 \item{max_steps}{Whole number: how far back you would go. The run doubles, so in effect this is
 rounded down to \code{block_size} times a power of two.}

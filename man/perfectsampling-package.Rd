@@ -11,12 +11,15 @@ of each other, so there is no burn-in and nothing to diagnose.
 }
 \details{
 \tabular{ll}{
-   Model \tab Samplers \cr
-   Dirichlet-multinomial posterior \tab \code{\link[=rdirmult_perfect]{rdirmult_perfect()}}, \code{\link[=rdirmult_direct]{rdirmult_direct()}} \cr
-   Mixture weights \tab \code{\link[=rmixweights_perfect]{rmixweights_perfect()}} \cr
-   Two-state hidden Markov model \tab \code{\link[=rhmm_perfect]{rhmm_perfect()}} \cr
-   Ising model \tab \code{\link[=rising_perfect]{rising_perfect()}} \cr
-   Your own Markov chain \tab \code{\link[=rchain_perfect]{rchain_perfect()}} \cr
+   To \tab Use \cr
+   Analyse a table of counts \tab \code{\link[=count_table]{count_table()}}, \code{\link[=dirmult_fit]{dirmult_fit()}}, \code{\link[=compare_groups]{compare_groups()}} \cr
+   Draw from the Dirichlet-multinomial posterior \tab \code{\link[=rdirmult_direct]{rdirmult_direct()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} \cr
+   Share one concentration among tables \tab \code{\link[=rdirmult_shared]{rdirmult_shared()}} \cr
+   Estimate mixture weights \tab \code{\link[=rmixweights_direct]{rmixweights_direct()}}, \code{\link[=rmixweights_perfect]{rmixweights_perfect()}} \cr
+   Estimate a normal mixture's means too \tab \code{\link[=rmixnormal_direct]{rmixnormal_direct()}} \cr
+   Fit a two-state hidden Markov model \tab \code{\link[=rhmm_perfect]{rhmm_perfect()}} \cr
+   Simulate an Ising model \tab \code{\link[=rising_perfect]{rising_perfect()}} \cr
+   Sample your own Markov chain \tab \code{\link[=rchain_perfect]{rchain_perfect()}} \cr
 }
 
 

@@ -21,7 +21,8 @@ rchain_perfect(
 \arguments{
 \item{n}{Whole number: how many draws.}
 
-\item{chain}{A chain from one of the four functions above.}
+\item{chain}{A chain from \code{\link[=finite_chain]{finite_chain()}}, \code{\link[=monotone_chain]{monotone_chain()}}, \code{\link[=bounding_chain]{bounding_chain()}} or
+\code{\link[=composite_chain]{composite_chain()}}.}
 
 \item{method}{String: \code{"cftp"}, \code{"read_once"} or \code{"fill"}.}
 
@@ -58,14 +59,14 @@ of one length. With \code{tour} above 1, \verb{$tours} is a matrix (of list type
 R) with a row for each tour.
 }
 \description{
-Draws from the stationary distribution of a \code{\link[=finite_chain]{finite_chain()}}, \code{\link[=monotone_chain]{monotone_chain()}},
-\code{\link[=bounding_chain]{bounding_chain()}} or \code{\link[=composite_chain]{composite_chain()}}.
+Draws from the stationary distribution of a chain that you describe, by one of three methods.
 }
 \details{
 \itemize{
 \item \code{"cftp"} is Propp and Wilson's coupling from the past, going back 1, 2, 4, ... blocks.
 \item \code{"read_once"} is Wilson's method: blocks start from the whole state space until one is
-coalescent, and its state is carried through the others.
+coalescent, and its state is carried through the others. Stein and Meng's restart protocol,
+as in \code{\link[=rdirmult_perfect]{rdirmult_perfect()}}, is the same thing.
 \item \code{"fill"} is the algorithm of Fill, Machida, Murdoch and Rosenthal. It runs the time reversal
 from \code{start}, imputes the randomness of each step, and accepts the oldest state if that
 randomness makes all paths coalesce. The output is independent of the number of steps, so

@@ -31,7 +31,7 @@ it. It also gives the marginal likelihood. The time a draw takes is independent 
 all but so, and stopping a run early does no harm.
 }
 \details{
-There are two algorithms, both this package's own. \code{vignette("method")} proves them, and
+There are two algorithms, both this package's own. \code{vignette("method")} derives them, and
 \verb{$method} says which was used. The choice depends on the data and the prior alone.
 \itemize{
 \item The \strong{convolution tree} integrates out the proportions, pairing the categories as in a

@@ -20,8 +20,8 @@ file's path, or another form that \code{\link[=count_table]{count_table()}} read
 
 \item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} that the bounding chains can take, or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}.}
 
-\item{update}{String: \code{"standard"} for the paper's equations (4) and (5), which takes any gamma
-prior; or \code{"componentwise"} for its equation (8).}
+\item{update}{String: \code{"standard"} draws all the alphas at once, and takes any gamma prior;
+\code{"componentwise"} draws one at a time.}
 
 \item{init}{Numeric vector: the starting \code{alpha}, one positive value or one for each category.
 \code{NULL} starts from the pooled proportions, with concentration \code{ncol(y)}.}

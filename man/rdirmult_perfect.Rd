@@ -44,21 +44,23 @@ A \link{dirmult_draws} object, with \verb{$alpha}, \verb{$proportions}, \verb{$c
 \description{
 Each row of \code{y} is multinomial with its own probabilities, and those are Dirichlet(\code{alpha}).
 This function draws \code{alpha} from its posterior, exactly and independently, by Stein and Meng's
-composite bounding chain. \code{\link[=rdirmult_direct]{rdirmult_direct()}} draws from the same posterior much faster.
+composite bounding chain. \code{\link[=rdirmult_direct]{rdirmult_direct()}} draws from the same posterior much faster, and
+\code{\link[=dirmult_fit]{dirmult_fit()}} is the place to start an analysis.
 }
 \details{
 A block is one vector update followed by \code{block_size - 1} others, of one of two kinds.
 \itemize{
 \item \code{"joint"} is this package's monotone coupling of the standard Gibbs sampler. It needs a gamma
 prior and the restart protocol, and is by far the faster.
-\item \code{"componentwise"} is the paper's, equations (10) and (11). It is the default when the prior has
-a \code{log_density} or the protocol is \code{"doubling"}.
+\item \code{"componentwise"} is the paper's, which draws one alpha at a time. It is the default when the
+prior is not a gamma or the protocol is \code{"doubling"}.
 }
 
-Under \code{"restart"}, every block starts from the whole state space; blocks are run, going back in
-time, until one is coalescent, and its state is carried through the others. \code{"doubling"} is Propp
-and Wilson's scheme over 1, 2, 4, ... blocks, with the bounds carried on; with \code{block_size = 1}
-it is the paper's vector algorithm. \code{vignette("method")} explains all of these.
+Under \code{"restart"}, which is Wilson's read-once method, every block starts from the whole state
+space. Blocks are run, going back in time, until one brings all starting points to one state, and
+that state is carried through the others. \code{"doubling"} is Propp and Wilson's scheme over 1, 2, 4,
+... blocks, with the bounds carried on; with \code{block_size = 1} it is the paper's vector algorithm.
+\code{vignette("method")} explains all of these.
 }
 \section{Hand-over}{
 

@@ -67,9 +67,9 @@ otherwise says which method it has turned to. All are exact.
 \itemize{
 \item \code{"cftp"} is Propp and Wilson's coupling from the past on heat-bath sweeps, with a bounding
 chain if some couplings are negative. It is the fastest when couplings are weak.
-\item \code{"fill"} is Fill's interruptible algorithm, with his recursion RSUS, for couplings that are not
-negative. It is several times slower, but its output is independent of its number of steps, so
-a limit on steps causes no bias.
+\item \code{"fill"} is Fill's interruptible algorithm, for couplings that are not negative. It is
+several times slower, but its output is independent of its number of steps, so a limit on steps
+causes no bias.
 \item \code{"cluster"} is coupling from the past on the random-cluster model, for couplings that are not
 negative. It works at and below the critical temperature, where the other two do not. Fields of
 both signs (after recoding to -1 and 1) are handled by rejection, and so must be few or weak.

@@ -43,17 +43,17 @@ row for each draw and a column for each component, and \verb{$block_size}.
 }
 \description{
 Observations come from a mixture of known components, with unknown weights that have a Dirichlet
-prior. This is the perfect sampler of Berthelsen, Breyer and Roberts, under the restart protocol.
-For unknown means, see \code{\link[=rmixnormal_direct]{rmixnormal_direct()}}.
+prior. This is the perfect sampler of Berthelsen, Breyer and Roberts, run by the restart protocol
+of \code{\link[=rdirmult_perfect]{rdirmult_perfect()}}. For unknown means, see \code{\link[=rmixnormal_direct]{rmixnormal_direct()}}.
 }
 \details{
 If none of \code{block_size}, \code{bounds} and \code{max_steps} is given and the chain would be slow, the draws
 come from \code{\link[=rmixweights_direct]{rmixweights_direct()}}, with a message. \verb{$block_size} is then \code{NA}.
 
 The chain's state is the number of observations in each component, and there are two ways to
-bound it. Intervals are cheap, but stall when components overlap. Exact sets follow one state
-from each \emph{basin}, a box of counts that the next update cannot tell apart. \code{"auto"} uses
-intervals while they shrink, then exact sets.
+bound it. Intervals are cheap, but stall when components overlap. Exact sets list every state
+that is still possible. States that the next update cannot tell apart form a \emph{basin}, and only
+one of each basin is followed. \code{"auto"} uses intervals while they shrink, then exact sets.
 }
 \section{Limits}{
 

@@ -52,10 +52,11 @@ updates the bounds on \code{z} were equal.
 
 With \code{uniforms}, \verb{$uniforms} holds \code{quantiles} (a column for each category, then one for the
 concentration) and \code{trials} (category by category, cell by cell from the largest count, those
-of the paper's equation (11)).
+of the Bernoulli trials whose successes make up \code{z}).
 }
 \description{
-Runs one block from the whole state space, and records the bounds after each update.
+Runs one block from the whole state space, and records the bounds after each update. The
+state is \code{z}, a latent count for each category, which \code{vignette("method")} defines.
 }
 \examples{
 set.seed(1)

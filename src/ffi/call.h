@@ -23,7 +23,7 @@ stream_key ffi_key(SEXP settings, const char *streams);
 
 /* One call of a sampler: its plan, and the list that R gets back. */
 typedef struct {
-  SEXP settings; /* see run_task() in R/run.R */
+  SEXP settings; /* see run_task() in R/driver.R */
   SEXP result;
   int32_t fields;
   run_plan plan;

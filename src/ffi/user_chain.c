@@ -5,7 +5,7 @@
 enum { CALL_COST = 10000 };
 
 typedef struct {
-  SEXP driver; /* see R/chain-driver.R */
+  SEXP driver; /* see R/user-chain-steps.R */
   int64_t uniforms, tour_uniforms;
 } user_chain;
 

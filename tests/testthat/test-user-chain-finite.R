@@ -105,7 +105,7 @@ test_that("the reversal is right where stationary probabilities underflow", {
   transition <- diag(400)[c(1, 1:399), ] * 0.99 + diag(400)[c(2:400, 400), ] * 0.01
   chain <- finite_chain(transition)
   expect_equal(chain$rule, "inverse_cdf")
-  expect_equal(time_reversal(chain, list(time_limit = Inf))$reversed, chain$forward)
+  expect_equal(time_reversal(chain, list(run = begin_run(seeded())))$reversed, chain$forward)
   fit <- rchain_perfect(2000, chain, "fill", control = seeded())
   expect_exact(p_of_shares(fit$states, dgeom(0:399, 98 / 99)))
 })
@@ -117,11 +117,6 @@ test_that("a start too rare to impute is refused under the inverse-CDF rule alon
   }
   expect_limit_error(draw("inverse_cdf"), "Leave out `start`")
   expect_exact(p_of_shares(draw("independent")$states, c(0.5, 0.5, 0)))
-})
-
-test_that("the time limit covers solving for the reversal", {
-  chain <- finite_chain(matrix(1 / 400, 400, 400))
-  expect_error(time_reversal(chain, list(time_limit = 1e-9)), class = "perfectsampling_timeout")
 })
 
 test_that("the default rule coalesces where the inverse-CDF rule cannot", {
@@ -165,9 +160,17 @@ test_that("monotonicity is judged to rounding error, and no further", {
 })
 
 test_that("Fill's time reversal keeps to the deadline of the whole call", {
-  set.seed(1)
-  chain <- finite_chain(proportions(matrix(runif(633^2), 633), 1))
+  chain <- finite_chain(matrix(1 / 400, 400, 400))
   run <- begin_run(perfect_control(time_limit = 1000))
   run$deadline <- clock() - 1
   expect_error(time_reversal(chain, list(run = run)), class = "perfectsampling_timeout")
+})
+
+test_that("the plot names the states", {
+  weather <- c("sun", "rain %s")
+  fit <- rchain_perfect(50, finite_chain(matrix(0.5, 2, 2, dimnames = list(weather, weather))))
+  file <- withr::local_tempfile()
+  withr::with_pdf(file, plot(fit), compress = FALSE, useKerning = FALSE)
+  page <- readLines(file, warn = FALSE)
+  for (name in weather) expect_true(any(grepl(name, page, fixed = TRUE, useBytes = TRUE)))
 })

@@ -28,7 +28,8 @@ test_that("a limit on steps or memory says how to pass it", {
     rchain_perfect(50, walk, max_steps = 1e6, control = seeded())
   )
   withr::local_options(perfectsampling.max_bytes = 5600)
-  expect_way_out(rdirmult_direct(101, paper_1), "at most 100 draws", rdirmult_direct(100, paper_1))
+  draw <- function(n) rdirmult_direct(n, paper_1, dirmult_weak_prior())
+  expect_way_out(draw(101), "at most 100 draws", draw(100))
 })
 
 test_that("a prior that cannot be resolved names one that can", {

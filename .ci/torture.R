@@ -39,6 +39,7 @@ calls <- quote({
     summarise_columns(y, NULL, 0.9),
     read_prior_table(prior_table(dirmult_weak_prior()), 1:2),
     .Call(ffi_log_pochhammer_ratio, 2, 3),
+    .Call(ffi_exp_and_log, c(1, 2, 3), 512),
     rdirmult_gibbs(2, y)$alpha,
     run_to_end(envelope, perfect_control(), list(count = 0, column = 1))$pieces,
     rmixweights_perfect(2, likelihood)$weights,

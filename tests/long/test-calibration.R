@@ -53,7 +53,7 @@ test_that("the Dirichlet-multinomial samplers are calibrated", {
   check("calibration: joint", 5000, joint, 300)
   check("calibration: componentwise", 1000, componentwise, 20)
   check("calibration: doubling", 1000, doubling, 20)
-  check("calibration: log density", 500, joint, 10, own_prior = "lomax")
+  check("calibration: log density", 500, componentwise, 10, own_prior = "lomax")
   check("calibration: tree, log density", 2000, rdirmult_direct, 1e4, own_prior = "lomax")
   check("calibration: tree, weak prior", 3000, rdirmult_direct, 1e6, own_prior = "weak")
 })

@@ -197,3 +197,12 @@ test_that("the Gibbs sampler takes the weak prior", {
   truth <- mean(by_tree(1e5, y, weak)$overdispersion)
   expect_exact(2 * pnorm(-abs(table$mean[1] - truth) / table$mcse[1]))
 })
+
+test_that("beyond the tabulated axis the concentration follows the prior's power law", {
+  heavy <- dirmult_prior(log_density = function(x) -1.002 * log1p(x))
+  x <- log(rdirmult_direct(20000, matrix(1, 2, 2), heavy, seeded())$concentration)
+  cuts <- c(240, 350, 500, 700, Inf)
+  expect_exact(p_of_shares(
+    findInterval(pmin(x[x > 240], 701), cuts), -diff(exp(-0.002 * (cuts - 240)))
+  ))
+})

@@ -34,3 +34,13 @@ test_that("the chain stays where it is practical, and its draws join the direct 
   expect_silent(fit <- rdirmult_perfect(1, twins_table(), control = seeded()))
   expect_match(fit$method, "bounding chains")
 })
+
+test_that("each setting of the chains rules a hand-over out", {
+  firm <- dirmult_prior(shape = 100)
+  settings <- list(block_size = 10, update = "joint", protocol = "restart", max_steps = 1e4)
+  for (name in names(settings)) {
+    expect_input_error(
+      do.call(rdirmult_perfect, c(list(2, paper_1, firm), settings[name])), "rdirmult_direct"
+    )
+  }
+})

@@ -152,10 +152,8 @@ warn_of_margins <- function(sheet, name) {
     totals <- margin_sums(sheet$values, side)
     at <- max(0, which(2 * totals == sum(totals)))
     if (at == 0 || sum(totals > 0) < 3 || !holds_sums(sheet$values, side, at)) next
-    # A few small counts add up by chance.
-    own <- line_of(sheet$values, side, at)
-    is_unlikely <- totals[at] >= 10 && sum(own > 0) >= if (prod(own[own > 0]) > 1e4) 2 else 3
-    if (is_unlikely || any(is_named_like(dimnames(sheet$values)[[side]][at], "total|sum"))) {
+    is_labelled <- any(is_named_like(dimnames(sheet$values)[[side]][at], "total|sum"))
+    if (is_labelled || is_beyond_chance(line_of(sheet$values, side, at))) {
       warn(
         "In `", name, "`, ", describe_line(sheet, side, at), " is the sum of the others. ",
         "If it is a total, remove it."
@@ -186,4 +184,10 @@ warn_of_features_in_rows <- function(sheet, name) {
       "\"rows\"."
     )
   }
+}
+
+# A few small counts can be the sums of the others by chance.
+is_beyond_chance <- function(sums) {
+  sums <- sums[which(sums > 0)]
+  sum(sums) >= 10 && length(sums) >= if (prod(sums) > 1e4) 2 else 3
 }

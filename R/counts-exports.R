@@ -18,7 +18,7 @@ recognise_export <- function(header, column, name) {
     return(new_export("a mothur file", FALSE, where("group"), c(where("label"), sizes)))
   }
   annotation <- where("chr", "start", "end", "strand", "length")
-  if ("geneid" %in% key || all(c("length", "start") %in% key) ||
+  if (any("geneid" %in% key, all(c("length", "start") %in% key)) ||
     are_alignments(header, annotation)) {
     return(new_export("featureCounts output", TRUE, where("geneid"), annotation))
   }
@@ -88,9 +88,18 @@ describe_changes <- function(export, is_turned, dropped_columns, dropped_rows = 
 
 # A long table has a row for each pair of a sample and a category.
 check_not_long <- function(columns, name) {
-  if (length(columns) < 3 || length(columns) > 8) {
-    return(invisible())
+  long <- if (length(columns) %in% 3:8) long_layout(columns)
+  if (!is.null(long)) {
+    terms <- vapply(names(columns)[long$at], function(x) deparse(as.name(x), backtick = TRUE), "")
+    (if (long$is_sure) abort_input else warn)(
+      "`", name, "` looks like a long table, with a row for each count. Widen it, samples first, ",
+      "with `xtabs(", terms[1], " ~ ", terms[2], " + ", terms[3], ", ", name, ")`."
+    )
   }
+}
+
+# Where the count and its two keys are `at`, and whether that `is_sure`; or `NULL`.
+long_layout <- function(columns) {
   is_text <- !vapply(columns, is.numeric, NA)
   is_count <- !is_text & is_named_like(
     names(columns), "^(counts?|n|freq(uency)?|abundance|value|reads)$"
@@ -101,17 +110,12 @@ check_not_long <- function(columns, name) {
     names(columns), "sample|site|plot|taxon|otu|species|categ|id$"
   )
   keys <- long_keys(columns, setdiff(order(!is_label), count), is_named && any(is_label))
-  is_sure <- count > 0 && length(keys) == 2 &&
-    (sum(!is_text) == 1 || (is_named && any(is_label[keys])))
-  if (is_sure || (length(columns) == 3 && length(keys) == 2 && (is_named || any(is_label[keys])))) {
-    terms <- vapply(
-      names(columns)[c(count, keys)], function(x) deparse(as.name(x), backtick = TRUE), ""
-    )
-    (if (is_sure) abort_input else warn)(
-      "`", name, "` looks like a long table, with a row for each count. Widen it, samples first, ",
-      "with `xtabs(", terms[1], " ~ ", terms[2], " + ", terms[3], ", ", name, ")`."
-    )
+  if (count == 0 || length(keys) != 2) {
+    return(NULL)
   }
+  signs <- c(is_named, any(is_label[keys]))
+  is_sure <- sum(!is_text) == 1 || all(signs)
+  if (is_sure || (length(columns) == 3 && any(signs))) list(at = c(count, keys), is_sure = is_sure)
 }
 
 # Two columns that repeat their values, but never together. If the header `is_telling`, one of them

@@ -165,8 +165,7 @@ index_column <- function(columns, rows, is_file, name) {
   if (length(columns) < 3) {
     return(NULL)
   }
-  is_candidate[1] <- is_candidate[1] || (is_file && header[1] == "" && any(nzchar(header))) ||
-    (header[1] != "V1" && any(nzchar(header)) && is_saved_index(columns[[1]][rows], header[1]))
+  is_candidate[1] <- is_candidate[1] || starts_with_index(columns[[1]][rows], header, is_file)
   at <- Filter(function(j) is.numeric(columns[[j]]), which(is_candidate))
   if (length(at) > 0 && !is_file) {
     warn(
@@ -175,6 +174,11 @@ index_column <- function(columns, rows, is_file, name) {
     )
   }
   at
+}
+
+starts_with_index <- function(first, header, is_file) {
+  any(nzchar(header)) &&
+    ((is_file && header[1] == "") || (header[1] != "V1" && is_saved_index(first, header[1])))
 }
 
 reads_as_number <- function(text) {

@@ -27,8 +27,10 @@ find_header <- function(cells) {
 
 # The first full row is mostly numbers, which may be counts or the names of categories.
 numeric_header <- function(row, number, differs_from_data) {
-  is_sure <- differs_from_data || is_blank(row[1]) || is_named_like(row[1], id_header) ||
-    any(header_keys(row) %in% c("otuid", "featureid", "geneid", "numotus"))
+  is_sure <- any(
+    differs_from_data, is_blank(row[1]), is_named_like(row[1], id_header),
+    header_keys(row) %in% c("otuid", "featureid", "geneid", "numotus")
+  )
   row <- row[!is_blank(row)]
   if (is_sure || (!reads_as_number(row[1]) && !anyDuplicated(row) && !"0" %in% row)) {
     remark <- if (!is_sure) "took the first row for the header, though it holds numbers"
@@ -62,8 +64,7 @@ first_rows <- function(grid) {
 # A reader that took a title for the header leaves every column as text.
 with_true_header <- function(frame, name) {
   check_header_kept(frame, name)
-  is_text <- vapply(frame, function(x) is.null(dim(x)) && (is_text_column(x) || all(is.na(x))), NA)
-  if (length(frame) < 2 || !all(is_text) || isTRUE(attr(frame, "is_file"))) {
+  if (length(frame) < 2 || isTRUE(attr(frame, "is_file")) || !is_all_text(frame)) {
     return(frame)
   }
   grid <- list2DF(lapply(frame, as.character))
@@ -85,4 +86,8 @@ check_header_kept <- function(frame, name) {
       "skipped as a comment. Give the file's path to `count_table()`."
     )
   }
+}
+
+is_all_text <- function(frame) {
+  all(vapply(frame, function(x) is.null(dim(x)) && (is_text_column(x) || all(is.na(x))), NA))
 }

@@ -2,7 +2,7 @@
 
 refuse_prior <- function(...) abort_input(..., " Use `rdirmult_direct()`, which takes any prior.")
 
-# Returns the `table` of a density that is not a gamma, and its `dip` (see src/numerics/inversion.h).
+# Returns the `table` of any density but a gamma, and its `dip` (see src/numerics/inversion.h).
 prior_for_chains <- function(model) {
   prior <- model$prior
   if (prior_kind(prior) == "gamma") {

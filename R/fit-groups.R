@@ -2,22 +2,33 @@
 
 # The data frame in which formulas are looked up, or `NULL`.
 sample_table <- function(y, data) {
-  if (is.null(data) && isS4(y) && methods::is(y, "phyloseq")) {
-    data <- phyloseq::sample_data(y, errorIfNULL = FALSE)
-  } else if (is.null(data) && isS4(y) && methods::is(y, "SummarizedExperiment")) {
-    data <- SummarizedExperiment::colData(y)
+  if (is.null(data) && isS4(y)) {
+    data <- own_sample_data(y)
   }
-  if (isS4(data) && methods::is(data, "sample_data")) {
-    data <- methods::as(data, "data.frame")
-  } else if (isS4(data) && methods::is(data, "DataFrame")) {
-    samples <- rownames(data)
-    data <- list2DF(as.list(data@listData), nrow(data))
-    row.names(data) <- if (!anyDuplicated(samples)) samples
+  if (isS4(data)) {
+    data <- as_plain_frame(data)
   }
   if (!is.null(data) && !is.data.frame(data)) {
     abort_input("`data` must be a data frame with a row a sample, not ", describe(data), ".")
   }
   data
+}
+
+own_sample_data <- function(y) {
+  if (methods::is(y, "phyloseq")) {
+    phyloseq::sample_data(y, errorIfNULL = FALSE)
+  } else if (methods::is(y, "SummarizedExperiment")) {
+    SummarizedExperiment::colData(y)
+  }
+}
+
+as_plain_frame <- function(data) {
+  if (methods::is(data, "DataFrame")) {
+    samples <- rownames(data)
+    data <- list2DF(as.list(data@listData), nrow(data))
+    row.names(data) <- if (!anyDuplicated(samples)) samples
+  }
+  if (methods::is(data, "sample_data")) methods::as(data, "data.frame") else data
 }
 
 sample_groups <- function(group, data, counts) {
@@ -50,7 +61,7 @@ as_groups <- function(values) {
 
 # A vector in the order of the samples, or `NULL`. `name` is the argument's.
 sample_variable <- function(x, name, data, counts) {
-  if (is.character(x) && length(x) == 1 && x %in% names(data)) {
+  if (is.character(x) && isTRUE(x %in% names(data))) {
     x <- stats::as.formula(call("~", as.name(x)))
   }
   is_formula <- inherits(x, "formula")
@@ -67,7 +78,10 @@ sample_variable <- function(x, name, data, counts) {
   } else {
     names(values)
   }
-  values <- in_sample_order(plain_numbers(values), keys, name, counts)
+  check_none_missing(in_sample_order(plain_numbers(values), keys, name, counts), name, counts)
+}
+
+check_none_missing <- function(values, name, counts) {
   is_missing <- is_blank(if (is.factor(values)) as.character(values) else values)
   if (any(is_missing)) {
     abort_input(
@@ -102,9 +116,16 @@ formula_variable <- function(formula, name, data) {
   if (identical(term, 1)) {
     return(NULL)
   }
+  check_variables_known(term, name, data, environment(formula))
+  tryCatch(eval(term, data, environment(formula)), error = function(error) {
+    abort_input("The formula for `", name, "` failed: ", conditionMessage(error), ".")
+  })
+}
+
+check_variables_known <- function(term, name, data, home) {
   used <- all.vars(term)
   is_known <- if (is.null(data)) {
-    is.call(term) | vapply(used, exists, NA, environment(formula))
+    is.call(term) | vapply(used, exists, NA, home)
   } else {
     used %in% names(data)
   }
@@ -118,9 +139,6 @@ formula_variable <- function(formula, name, data) {
       }
     )
   }
-  tryCatch(eval(term, data, environment(formula)), error = function(error) {
-    abort_input("The formula for `", name, "` failed: ", conditionMessage(error), ".")
-  })
 }
 
 # read.delim() mends the names in a header, but not the same names in a column.

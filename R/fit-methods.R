@@ -164,7 +164,7 @@ simulate.dirmult_fit <- function(object, nsim = 1, seed = NULL, ...) {
 
 #' @rdname dirmult_fit_methods
 #' @exportS3Method generics::tidy
-tidy.dirmult_fit <- function(x, conf.level = 0.95, ...) { # nolint: broom's name for it.
+tidy.dirmult_fit <- function(x, conf.level = 0.95, ...) { # nolint: object_name_linter.
   rows <- summarise(x, check_level(conf.level), largest = Inf)
   categories <- x$model$data$categories
   groups <- levels(x$group)

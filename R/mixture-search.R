@@ -50,7 +50,7 @@ new_search <- function(mixture, centre, deadline) {
       if (!any(is_active) || is_spent || clock() > deadline) {
         return(Inf)
       }
-      seen[[key]] <- envelope_for(mixture, is_active, centre, rounds[1])$log_mass
+      assign(key, envelope_for(mixture, is_active, centre, rounds[1])$log_mass, seen)
     }
     seen[[key]]
   }

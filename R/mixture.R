@@ -81,7 +81,7 @@ mixture_sampler <- function(model, bounds, gives_up = TRUE) {
   basins <- min(states, r * exp((r - 1) / 2 * log(size / 2) - lgamma((r + 1) / 2)))
   limit <- paste0(
     "With ", count_of(size, "observation"), " and ", r, " components, exact sets start from about ",
-    format_count(signif(basins, 2)), " states at once, and the limit is ", format_count(capacity), ". "
+    format_count(signif(basins, 2)), " states, and the limit is ", format_count(capacity), ". "
   )
   if (bounds == "exact" && basins > capacity) {
     abort_limit(limit, "Use `rmixweights_direct()`.")

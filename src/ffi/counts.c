@@ -2,17 +2,18 @@
 #include "ffi/entries.h"
 
 typedef struct {
+  bool is_double;
   const double *doubles;
-  const int32_t *integers; /* used if there are no doubles */
+  const int32_t *integers;
 } number_view;
 
 static number_view view_of(SEXP x) {
-  return TYPEOF(x) == REALSXP ? (number_view){REAL(x), NULL}
-                              : (number_view){NULL, INTEGER(x)};
+  return TYPEOF(x) == REALSXP ? (number_view){true, REAL(x), NULL}
+                              : (number_view){false, NULL, INTEGER(x)};
 }
 
 static inline double number_at(number_view view, int64_t i) {
-  if (view.integers == NULL) {
+  if (view.is_double) {
     return view.doubles[i];
   }
   return view.integers[i] == NA_INTEGER ? NA_REAL : view.integers[i];

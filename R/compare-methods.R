@@ -20,7 +20,7 @@ NULL
 
 # Tools such as dplyr keep a data frame's class and attributes while they change its contents.
 is_whole_comparison <- function(x) {
-  length(x) == 13 && !is.null(x[["p_value"]]) && identical(x$p_value, attr(x, "about")$p_value)
+  length(x) == 15 && !is.null(x[["p_value"]]) && identical(x$p_value, attr(x, "about")$p_value)
 }
 
 #' @export

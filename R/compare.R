@@ -41,6 +41,8 @@
 #'   * `difference`, their difference, with `difference_lower` and `difference_upper`;
 #'   * `log2_ratio`, a posterior median, with `log2_ratio_lower` and `log2_ratio_upper`. For a
 #'     category that one group lacks, only its sign and the end nearer to 0 mean anything;
+#'   * `observed` and `reference_observed`: the plain means of the samples' shares. The model can
+#'     miss a rare category's share severalfold, so check an effect against these before quoting it;
 #'   * `p_value` and `q_value`.
 #'
 #'   `summary()` gives the tests of the whole, with a row for each group: `composition_p`,
@@ -116,7 +118,8 @@ share_effects <- function(pair, level) {
   cbind(
     share = unname(colMeans(shares[[1]])), reference_share = unname(colMeans(shares[[2]])),
     intervals_named("difference", shares[[1]] - shares[[2]], level, "mean"),
-    intervals_named("log2_ratio", logs[[1]] - logs[[2]], level, "median")
+    intervals_named("log2_ratio", logs[[1]] - logs[[2]], level, "median"),
+    observed = mean_shares(pair[[1]]$counts), reference_observed = mean_shares(pair[[2]]$counts)
   )
 }
 

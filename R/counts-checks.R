@@ -48,7 +48,9 @@ drop_totals <- function(sheet, name) {
     Filter(function(at) holds_sums(sheet$values, side, at, labelled[[3 - side]]), labelled[[side]])
   })
   for (side in 1:2) {
-    for (at in setdiff(labelled[[side]], dropped[[side]])) {
+    # Of two columns, a total is the number of trials: see warn_of_trials().
+    is_pair <- side == 2 && ncol(sheet$values) == 2
+    for (at in setdiff(if (!is_pair) labelled[[side]], dropped[[side]])) {
       warn(
         "In `", name, "`, ", describe_line(sheet, side, at), " is labelled as a total, but is not ",
         "the sum of the others, and so is used as counts. If it is a total, remove it."
@@ -72,8 +74,9 @@ check_table_size <- function(dim, name) {
   if (dim[2] < 2) {
     abort_input(
       "`", name, "` has ", count_of(dim[2], "column"), " of counts, and needs one for each of at ",
-      "least two categories. If it came from a file, give the path to `count_table()`, which ",
-      "finds the separator (`sep`), the encoding and the header. Give a single sample as a vector."
+      "least two categories. Widen a long table with `xtabs()`. If a reader left a file in one ",
+      "column, give its path to `count_table()`, which finds the separator (`sep`). Give a single ",
+      "sample as a vector."
     )
   }
   if (dim[1] > count_limits$rows || dim[2] > count_limits$columns) {
@@ -190,4 +193,23 @@ warn_of_features_in_rows <- function(sheet, name) {
 is_beyond_chance <- function(sums) {
   sums <- sums[which(sums > 0)]
   sum(sums) >= 10 && length(sums) >= if (prod(sums) > 1e4) 2 else 3
+}
+
+# Successes and trials, where the model needs successes and failures.
+warn_of_trials <- function(sheet, name) {
+  if (ncol(sheet$values) != 2) {
+    return(invisible())
+  }
+  at <- which.max(margin_sums(sheet$values, 2))
+  larger <- line_of(sheet$values, 2, at)
+  smaller <- line_of(sheet$values, 2, 3 - at)
+  header <- colnames(sheet$values)[at]
+  is_named <- length(header) > 0 && is_named_like(header, "^(n|size|trials|attempts)$|total")
+  is_fixed <- length(larger) >= 5 && all(larger == larger[1]) && any(smaller != smaller[1])
+  if (any(is_named, is_fixed) && all(larger >= smaller)) {
+    warn(
+      "In `", name, "`, ", describe_line(sheet, 2, at), " looks like the number of trials, but is ",
+      "used as a category. If it is, subtract the other column from it, to count the failures."
+    )
+  }
 }

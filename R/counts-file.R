@@ -104,6 +104,9 @@ read_delimited <- function(lines, path) {
   separator <- find_separator(utils::tail(top, ceiling(length(top) / 2)))
   cells <- lapply(top, split_line, separator)
   found <- find_header(cells)
+  if (found$header == 0 && is_alone_in_quotes(top, found$first)) {
+    found <- list(header = found$first, first = found$first + 1)
+  }
   body <- lines[seq_along(lines) >= comments + found$first]
   if (length(body) == 0) {
     abort_file(path, "has no rows of counts below its header. Check that it is the right file.")
@@ -114,6 +117,12 @@ read_delimited <- function(lines, path) {
   })))
   columns <- parse_lines(body, separator, as.integer(padded))
   structure(name_columns(columns, header, path), changes = c(attr(lines, "changes"), found$remark))
+}
+
+# write.csv() quotes a header of numbers, and never the counts.
+is_alone_in_quotes <- function(lines, at) {
+  has_quotes <- grepl("\"", lines[seq_along(lines) >= at], fixed = TRUE)
+  length(has_quotes) > 1 && has_quotes[1] && !any(has_quotes[-1])
 }
 
 # A list of columns; those at `as_text` stay text. fread() stops early on lines that it does not

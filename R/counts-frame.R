@@ -7,7 +7,7 @@ frame_sheet <- function(frame, samples, name) {
   rows <- rows_with_content(columns, nrow(frame))
   role <- column_roles(columns, rows, export)
   if (is.null(export$tool)) {
-    check_not_long(columns[role != "empty"], name)
+    check_not_long(without_index(columns[role != "empty"], rows), name)
   }
   role <- with_names_role(role, columns, rows, export, isTRUE(attr(frame, "is_file")), name)
   labels <- if (any(role == "names")) {
@@ -176,6 +176,11 @@ index_column <- function(columns, rows, is_file, name) {
   at
 }
 
+without_index <- function(columns, rows) {
+  has_index <- length(columns) > 3 && is_saved_index(columns[[1]][rows], names(columns)[1])
+  if (has_index) columns[-1] else columns
+}
+
 starts_with_index <- function(first, header, is_file) {
   any(nzchar(header)) &&
     ((is_file && header[1] == "") || (header[1] != "V1" && is_saved_index(first, header[1])))
@@ -197,6 +202,9 @@ holds_names <- function(column, is_labelled = TRUE) {
     return(inherits(column, c("Date", "POSIXt")))
   }
   column <- column[!is_blank(column)]
+  if (is_labelled) {
+    column <- without_total(column)
+  }
   is_numeral <- reads_as_number(column)
   if (all(is_numeral)) {
     return(is_labelled && all(is_named_like(column, "^[0-9]+$")) && !anyDuplicated(column))
@@ -206,6 +214,11 @@ holds_names <- function(column, is_labelled = TRUE) {
   are_placeholders <- all(is_named_like(words, placeholder)) ||
     (any(is_numeral) && anyDuplicated(words) > 0)
   mean(is_numeral) < 0.5 && !are_placeholders
+}
+
+without_total <- function(labels) {
+  at <- which_are_totals(labels)
+  if (length(at) == 1 && length(labels) > 1) labels[-at] else labels
 }
 
 # Digits may be grouped by spaces or apostrophes, and may end in a decimal comma. A comma before
@@ -240,7 +253,7 @@ as_count_column <- function(column, j, rows, labels, name) {
       if (reads_as_number(text[row])) {
         "Its marks could be decimal points or could group digits. Save the counts as plain digits."
       } else if (j == 1) {
-        "That column looks like counts. If it does hold names, read with `row.names = 1`."
+        "That column looks like counts. If it holds names, use `read.csv(file, row.names = 1)`."
       } else {
         "Write a number there, 0 if nothing was counted, or remove that column."
       }

@@ -39,8 +39,9 @@
 #' A missing, negative or fractional value is an error that names the cell, and nothing is rounded
 #' for you. Estimated counts, as from salmon or Bracken, can be rounded; relative abundances cannot
 #' be used, because the model needs to know how many observations there were. A long table, with a
-#' row for each count, is an error that shows the [xtabs()] call to widen it. An unlabelled total or
-#' index, or row names like those of taxa, give a warning.
+#' row for each count, is an error that shows the [xtabs()] call to widen it, or a warning if its
+#' columns could be categories. An unlabelled total or index, a column of trials beside one of
+#' successes, or row names like those of taxa, give a warning too.
 #'
 #' @section Limits:
 #' A table may have 10 million rows, a million columns, counts of 1e12 in a cell and 1e15 in all.
@@ -101,6 +102,7 @@ checked_counts <- function(x, samples, name) {
     )
   }
   warn_of_margins(sheet, name)
+  warn_of_trials(sheet, name)
   warn_of_index(sheet, name)
   if (samples == "auto" && !sheet$is_turned) warn_of_features_in_rows(sheet, name)
   sheet

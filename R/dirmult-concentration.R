@@ -171,7 +171,8 @@ abort_improper_posterior <- function(side) {
   abort_input(
     "The posterior is improper: under this `log_density` its integral diverges as the ",
     "concentration goes to ", tail_names[side], ", where the likelihood does not fall fast enough ",
-    "to help. Give the prior a lighter tail there, or use `dirmult_weak_prior()`."
+    "to help. Check that it returns the log of the density. If so, give the prior a lighter tail ",
+    "there, or use `dirmult_weak_prior()`."
   )
 }
 

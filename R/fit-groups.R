@@ -61,6 +61,12 @@ as_groups <- function(values) {
 
 # A vector in the order of the samples, or `NULL`. `name` is the argument's.
 sample_variable <- function(x, name, data, counts) {
+  x <- tryCatch(x, error = function(error) {
+    abort_input(
+      "`", name, "` failed: ", conditionMessage(error), ". Name a column of `data` by a formula, ",
+      "such as `~ site`."
+    )
+  })
   if (is.character(x) && isTRUE(x %in% names(data))) {
     x <- stats::as.formula(call("~", as.name(x)))
   }
@@ -158,12 +164,34 @@ keys_of_rows <- function(data, samples) {
   }
   is_key <- vapply(data, is_text_column, NA) | is_named_like(names(data), id_header)
   own <- own_row_names(data)
-  candidates <- c(list(as.character(own)), lapply(as.list(data)[is_key], as_labels))
+  candidates <- c(
+    list(as.character(own)), lapply(as.list(data)[is_key], as_labels),
+    numeric_keys(as.list(data)[!is_key], samples)
+  )
   found <- vapply(candidates, function(keys) mean(!is.na(match_names(samples, keys))), 0)
   # The row numbers that subsetting leaves behind are names only if they all fit.
   are_names <- is.character(attr(data, "row.names")) && !all(reads_as_number(own))
   found[1] <- if (are_names) found[1] else floor(found[1])
   if (max(found) > 0.5) candidates[[which.max(found)]] else if (are_names) own
+}
+
+# Columns of numbers that hold every sample's name once. One that merely counts the rows comes last.
+numeric_keys <- function(columns, samples) {
+  is_plain <- vapply(columns, function(x) is.numeric(x) && is.null(dim(x)), NA)
+  keys <- Filter(
+    function(labels) !anyDuplicated(labels) && all(samples %in% labels),
+    lapply(columns[is_plain], as_labels)
+  )
+  # Among samples numbered from 1, a rank would pass for their names.
+  is_doubtful <- setequal(samples, seq_along(samples)) & names(keys) != names(columns)[1]
+  is_count <- vapply(keys, function(labels) all(labels == seq_along(labels)), NA)
+  if (any(is_doubtful & !is_count) && all(is_doubtful | is_count)) {
+    warn(
+      "The column ", quoted(names(keys)[is_doubtful & !is_count][1]), " of `data` could hold the ",
+      "samples' names, but is not used to match them. If it does, rename it `sample`."
+    )
+  }
+  keys[!is_doubtful][order(is_count[!is_doubtful])]
 }
 
 in_sample_order <- function(values, keys, name, counts) {

@@ -102,7 +102,11 @@ normal_mixture_sampler <- function(model) {
     capacity = normal_mixture_limits$boxes, budget = normal_mixture_limits$work
   )
   new_sampler(call_normal_mixture, spec, c("means", "weights"), 24 * model$components,
-    advice = "Use fewer `components`, or fix the means on a grid and use `rmixweights_direct()`.",
+    advice = paste(
+      "Check that `sd` and the prior are in the units of `x`.",
+      if (model$components > 2) "Use fewer `components`, or fix" else "Or fix",
+      "the means on a grid and use `rmixweights_direct()`."
+    ),
     has_step_limit = FALSE
   )
 }

@@ -38,6 +38,8 @@ the reference:
 \item \code{difference}, their difference, with \code{difference_lower} and \code{difference_upper};
 \item \code{log2_ratio}, a posterior median, with \code{log2_ratio_lower} and \code{log2_ratio_upper}. For a
 category that one group lacks, only its sign and the end nearer to 0 mean anything;
+\item \code{observed} and \code{reference_observed}: the plain means of the samples' shares. The model can
+miss a rare category's share severalfold, so check an effect against these before quoting it;
 \item \code{p_value} and \code{q_value}.
 }
 

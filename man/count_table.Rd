@@ -58,8 +58,9 @@ row or column labelled Total or Sum that holds the sums.
 A missing, negative or fractional value is an error that names the cell, and nothing is rounded
 for you. Estimated counts, as from salmon or Bracken, can be rounded; relative abundances cannot
 be used, because the model needs to know how many observations there were. A long table, with a
-row for each count, is an error that shows the \code{\link[=xtabs]{xtabs()}} call to widen it. An unlabelled total or
-index, or row names like those of taxa, give a warning.
+row for each count, is an error that shows the \code{\link[=xtabs]{xtabs()}} call to widen it, or a warning if its
+columns could be categories. An unlabelled total or index, a column of trials beside one of
+successes, or row names like those of taxa, give a warning too.
 }
 
 \section{Limits}{

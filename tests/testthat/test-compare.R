@@ -88,3 +88,9 @@ test_that("designs that cannot answer are refused, or say how far they reach", {
   expect_message(compare_groups(fit, permutations = 49), "more `permutations`")
   expect_silent(compare_groups(fit))
 })
+
+test_that("the observed mean shares stand beside the fitted ones", {
+  table <- suppressMessages(compare_groups(dirmult_fit(woods, wood_soil, draws = 5)))
+  observed <- rowsum(proportions(woods, 1), wood_soil) / 6
+  expect_equal(rbind(table$reference_observed, table$observed), unname(observed))
+})

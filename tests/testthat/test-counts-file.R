@@ -107,3 +107,16 @@ test_that("a file that cannot be read says why", {
   saveRDS(woods, path)
   expect_input_error(count_table(path), "neither text nor a workbook")
 })
+
+test_that("tables with numbered rows and columns survive write.csv()", {
+  path <- withr::local_tempfile(fileext = ".csv")
+  saved <- function(x, ...) {
+    write.csv(x, path, ...)
+    unname(suppressMessages(count_table(path)))
+  }
+  expected <- unname(unclass(occupationalStatus)) + 0
+  expect_equal(saved(occupationalStatus, row.names = FALSE), expected)
+  expect_equal(saved(addmargins(occupationalStatus)), expected)
+  expect_warning(saved(as.data.frame(occupationalStatus)), "xtabs\\(Freq ~ origin \\+ destination")
+  expect_input_error(saved(as.data.frame(margin.table(HairEyeColor, 1:2))), "xtabs\\(Freq ~")
+})

@@ -130,3 +130,10 @@ test_that("a first column of counts with placeholders does not pass for names", 
   expect_equal(draw(c("a", "a", "b", "b"))$model$data$categories, c("ash", "elm"))
   expect_equal(draw(c("1a", "1b", "2", "3a"))$model$data$categories, c("ash", "elm"))
 })
+
+test_that("trials given in place of failures are noticed", {
+  deaths <- c(0, 3, 7, 2, 11)
+  expect_warning(count_table(cbind(deaths, 20)), "subtract")
+  expect_warning(count_table(cbind(Total = deaths + c(9, 4, 0, 8, 2), deaths)), "subtract")
+  expect_silent(count_table(cbind(deaths, lived = 20 - deaths)))
+})

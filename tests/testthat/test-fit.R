@@ -140,3 +140,19 @@ for (dispersion in c("group", "shared", "category")) {
     expect_equal(posterior::nvariables(posterior::as_draws_df(fit)), nrow(tidy))
   })
 }
+
+test_that("numbered samples find their groups in a table that was sorted and saved", {
+  y <- `rownames<-`(woods, 1:12)
+  sorted <- data.frame(soil = wood_soil)[c(7, 1, 8, 2, 9, 3, 10, 4, 11, 5, 12, 6), , drop = FALSE]
+  groups <- function(y, data) as.character(dirmult_fit(y, ~soil, data, draws = 1)$group)
+  numbers <- as.integer(rownames(sorted))
+  for (header in c("X", "...1", "core")) {
+    data <- setNames(data.frame(numbers, sorted$soil), c(header, "soil"))
+    expect_equal(groups(y, data), as.character(wood_soil))
+  }
+  later <- data.frame(X = 1:12, soil = sorted$soil, core = numbers)
+  expect_warning(groups(y, later), "rename it `sample`", class = "perfectsampling_warning")
+  later$core <- later$core + 100
+  expect_equal(groups(`rownames<-`(y, 101:112), later), as.character(wood_soil))
+  expect_input_error(dirmult_fit(y, soil, later), "by a formula")
+})

@@ -1,4 +1,4 @@
-# The Dirichlet-multinomial samplers beside Stan, on one core. About ten minutes.
+# The Dirichlet-multinomial samplers beside Stan, on one core. About twenty minutes.
 # Needs rstan, posterior, dirmult, vegan and DirichletMultinomial.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
@@ -44,13 +44,13 @@ stan_milliseconds <- function(model, y, is_weak = FALSE) {
 
 # Milliseconds per independent draw. The samplers take turns, so that a busy spell on the machine
 # slows them all, and each figure is the median of the rounds.
-costs_on <- function(y, model, rounds = 5) {
+costs_on <- function(y, model, rounds = 5, has_weak_peer = TRUE) {
   one_round <- function() {
     c(
       stan = stan_milliseconds(model, y),
       joint = seconds_for(function() by_joint(1000, y), budget = 0.3),
       direct = seconds_for(function() rdirmult_direct(1000, y), budget = 0.3),
-      stan_weak = stan_milliseconds(model, y, is_weak = TRUE),
+      stan_weak = if (has_weak_peer) stan_milliseconds(model, y, is_weak = TRUE) else NA,
       weak = seconds_for(function() by_weak(1000, y), budget = 0.3)
     )
   }
@@ -61,7 +61,9 @@ costs_on <- function(y, model, rounds = 5) {
 }
 
 compare <- function(name, y, model) {
-  costs <- costs_on(y, model)
+  message("Timing ", name)
+  # There Stan takes minutes under the weak prior, for about one effective draw.
+  costs <- costs_on(y, model, has_weak_peer = name != "wide")
   ratios <- c(
     costs[["stan"]] / costs[c("joint", "componentwise", "direct")],
     costs[["stan_weak"]] / costs["weak"]
@@ -77,7 +79,8 @@ compare <- function(name, y, model) {
 show_growth <- function(model) {
   costs <- function(shape) {
     set.seed(1)
-    costs_on(simulated_table(shape[1], shape[2], shape[2] * shape[3]), model, rounds = 3)
+    y <- simulated_table(shape[1], shape[2], shape[2] * shape[3])
+    costs_on(y, model, rounds = 3, has_weak_peer = FALSE)
   }
   base <- c(rows = 10, categories = 20, counts = 20)
   before <- costs(base)
@@ -135,8 +138,8 @@ results <- show_table(
 )
 ratios <- results[grep("_ratio", names(results))]
 show_table("Stan's time over ours", list(
-  data.frame(over_tables = "geometric mean", t(exp(colMeans(log(ratios))))),
-  data.frame(over_tables = "worst", t(vapply(ratios, min, 0)))
+  data.frame(over_tables = "geometric mean", t(exp(colMeans(log(ratios), na.rm = TRUE)))),
+  data.frame(over_tables = "worst", t(vapply(ratios, min, 0, na.rm = TRUE)))
 ))
 show_growth(model)
 show_threads(tables)

@@ -30,7 +30,8 @@ dirmult_chain_spec <- function(model, update) {
       "at most 2e9 in a cell. Use `rdirmult_direct()`."
     )
   }
-  c(dirmult_spec(model), list(update = update))
+  spec <- c(dirmult_spec(model), list(update = update))
+  c(spec, if (update == "joint") list(sums = .Call(ffi_dirmult_sums, spec)))
 }
 
 # A `NULL` update is the fastest that the prior allows.

@@ -10,10 +10,10 @@ static void reset(void *workspace, tracking tracked) {
   dirmult_track *const lower = &chain->track[LOWER];
   dirmult_track *const upper = &chain->track[UPPER];
   chain->tracks = tracked == TRACK_BOUNDS ? UPPER + 1 : TRACKS;
-  lower->z_total = upper->z_total = 0;
+  chain->z_total[LOWER] = chain->z_total[UPPER] = 0;
   for (int32_t j = 0; j < chain->model->k; j++) {
-    lower->z_total += lower->z[j] = chain->model->column[j].cells;
-    upper->z_total += upper->z[j] = (int64_t)chain->model->column[j].total;
+    chain->z_total[LOWER] += lower->z[j] = chain->model->column[j].cells;
+    chain->z_total[UPPER] += upper->z[j] = (int64_t)chain->model->column[j].total;
   }
 }
 
@@ -26,14 +26,14 @@ static void update(void *workspace, int64_t position, stream_key key, worker *se
 
 static bool coalesced(const void *workspace) {
   const dirmult_chain *const chain = workspace;
-  return chain->track[LOWER].z_total == chain->track[UPPER].z_total;
+  return chain->z_total[LOWER] == chain->z_total[UPPER];
 }
 
 static void adopt(void *workspace) {
   dirmult_chain *const chain = workspace;
   memcpy(chain->track[CARRIED].z, chain->track[LOWER].z,
          (size_t)chain->model->k * sizeof(int64_t));
-  chain->track[CARRIED].z_total = chain->track[LOWER].z_total;
+  chain->z_total[CARRIED] = chain->z_total[LOWER];
 }
 
 /* Equation (4): given z, concentration and proportions are independent. */
@@ -43,7 +43,7 @@ static bool emit(void *workspace, stream_key key, int64_t row, worker *self) {
   dirmult_track *const state = &chain->track[CARRIED];
   stream source = stream_open(key);
   const double log_omega = log_concentration_quantile(
-      chain->conditionals, state->z_total, draw_uniform(&source), self);
+      chain->conditionals, chain->z_total[CARRIED], draw_uniform(&source), self);
   for (int32_t j = 0; j < model->k; j++) {
     state->alpha[j] = model->column[j].delta + (double)state->z[j];
   }
@@ -55,20 +55,16 @@ static bool emit(void *workspace, stream_key key, int64_t row, worker *self) {
 static void place(void *workspace, const double *z) {
   dirmult_chain *const chain = workspace;
   dirmult_track *const state = &chain->track[CARRIED];
-  state->z_total = 0;
+  chain->z_total[CARRIED] = 0;
   for (int32_t j = 0; j < chain->model->k; j++) {
-    state->z_total += state->z[j] = (int64_t)z[j];
+    chain->z_total[CARRIED] += state->z[j] = (int64_t)z[j];
   }
-}
-
-static int64_t trials_in(const dirmult_column *column) {
-  return (int64_t)column->total - column->cells;
 }
 
 int64_t dirmult_record_size(const dirmult_chain *chain) {
   int64_t size = (2 * TRACKS + 1) * (int64_t)chain->model->k + 1;
   for (int32_t j = 0; j < chain->model->k && chain->observe_trials; j++) {
-    size += trials_in(&chain->model->column[j]);
+    size += trials_count(&chain->trials[j]);
   }
   return size;
 }
@@ -90,7 +86,7 @@ static void observe(const void *workspace, double *record) {
   for (int32_t j = 0; j < k && chain->observe_trials; j++) {
     if (chain->trials[j].cells > 0) {
       trials_list_uniforms(&source, &chain->trials[j], record);
-      record += trials_in(&chain->model->column[j]);
+      record += trials_count(&chain->trials[j]);
     }
   }
 }

@@ -6,7 +6,7 @@
 #include "dirmult/model.h"
 #include "numerics/inversion.h"
 
-enum { CACHED_TOTALS = 4096, CACHED_PANELS = 24576 };
+enum { CACHED_TOTALS = 8191, CACHED_PANELS = 49152 };
 
 typedef struct {
   int64_t z_total; /* 0 while the slot is empty */

@@ -2,6 +2,10 @@
 
 #include "base/scratch.h"
 
+#include <string.h>
+
+enum { SUM_COST = 80 };
+
 const trial_column *dirmult_trials_of(const dirmult_model *model) {
   trial_column *const trials = SCRATCH_ZEROS(trial_column, model->k);
   int64_t cells = 0;
@@ -37,43 +41,76 @@ dirmult_chain *dirmult_chain_of(const dirmult_model *model, const trial_column *
   return chain;
 }
 
-void draw_z(dirmult_chain *chain, stream_key key, worker *self) {
-  trial_source source;
-  trials_open(&source, key_child(key, KEY_TRIALS), chain->phi->has_lazy_trials);
-  dirmult_track *const track = chain->track;
-  const dirmult_track *const highest = &track[chain->tracks > UPPER ? UPPER : LOWER];
-  for (int32_t t = 0; t < chain->tracks; t++) {
-    track[t].z_total = 0;
-  }
-  for (int32_t j = 0; j < chain->model->k && !worker_halted(self); j++) {
-    trial_column column = chain->trials[j];
-    const bool are_equal = highest->alpha[j] == track[LOWER].alpha[j];
-    column.chains = are_equal ? 1 : chain->tracks;
-    column.largest_alpha = highest->alpha[j];
-    for (int32_t t = 0; t < column.chains; t++) {
-      column.alpha[t] = track[t].alpha[j];
+/* The randomness of z. Most updates run no trials, so theirs is opened on demand. */
+typedef struct {
+  stream_key key;
+  stream sums;
+  trial_source trials;
+  bool has_trials;
+} z_source;
+
+/* Where successes are rarer than groups, jumping between them is quicker. */
+static bool suits_table(const sum_column *table, double alpha, int64_t z) {
+  return table->groups > 0 && alpha <= table->reach && z / 2 >= table->groups - 1;
+}
+
+static void count_successes(const dirmult_chain *chain, int32_t j, int64_t highest_z,
+                            z_source *source, trial_column *column, worker *self) {
+  const sum_column *const table = chain->sums == NULL ? NULL : &chain->sums->column[j];
+  if (table != NULL && suits_table(table, column->largest_alpha, highest_z)) {
+    for (int32_t g = 0; g < table->groups; g++) {
+      trial_sums_add(chain->sums, table->first_group + g, draw_uniform(&source->sums),
+                     column);
     }
-    if (column.cells > 0) {
-      trials_run(&source, &column, self);
+    worker_charge(self, (int64_t)SUM_COST * table->groups * column->chains);
+  } else if (column->cells > 0) {
+    if (!source->has_trials) {
+      trials_open(&source->trials, key_child(source->key, KEY_TRIALS),
+                  chain->phi->has_lazy_trials);
+      source->has_trials = true;
     }
-    for (int32_t t = 0; t < chain->tracks; t++) {
-      /* The first trial of every non-zero cell is a success. */
-      track[t].z[j] =
-          chain->model->column[j].cells + column.successes[are_equal ? 0 : t];
-      track[t].z_total += track[t].z[j];
-    }
+    trials_run(&source->trials, column, self);
   }
 }
 
-void draw_log_concentrations(dirmult_chain *chain, stream_key key, double *log_omega,
-                             worker *self) {
+void draw_z(dirmult_chain *chain, stream_key key, worker *self) {
+  z_source source = {.key = key, .sums = stream_open(key_child(key, KEY_SUMS))};
+  const int32_t tracks = chain->tracks;
+  dirmult_track *const track = chain->track;
+  const dirmult_track *const highest = &track[tracks > UPPER ? UPPER : LOWER];
+  int64_t z_total[TRACKS] = {0};
+  for (int32_t j = 0; j < chain->model->k && !worker_halted(self); j++) {
+    const bool are_equal = highest->alpha[j] == track[LOWER].alpha[j];
+    trial_column column = {.levels = chain->trials[j].levels,
+                           .cells = chain->trials[j].cells,
+                           .chains = are_equal ? 1 : tracks,
+                           .alpha = {track[LOWER].alpha[j], track[UPPER].alpha[j],
+                                     track[CARRIED].alpha[j]},
+                           .largest_alpha = highest->alpha[j]};
+    count_successes(chain, j, highest->z[j], &source, &column, self);
+    double successes[TRACKS];
+    UNROLL
+    for (int32_t t = 0; t < TRACKS; t++) {
+      successes[t] = (double)column.successes[are_equal ? LOWER : t];
+    }
+    keep_in_order(successes, tracks);
+    for (int32_t t = 0; t < tracks; t++) {
+      /* The first trial of every non-zero cell is a success. */
+      track[t].z[j] = chain->model->column[j].cells + (int64_t)successes[t];
+      z_total[t] += track[t].z[j];
+    }
+  }
+  memcpy(chain->z_total, z_total, (size_t)tracks * sizeof *z_total);
+}
+
+void draw_log_concentrations(dirmult_chain *chain, const int64_t *z_total,
+                             stream_key key, double *log_omega, worker *self) {
   const double u = quantile_uniform(key, chain->model->k);
   for (int32_t t = 0; t < chain->tracks; t++) {
-    const int64_t z_total = chain->track[t].z_total;
     log_omega[t] =
-        t > LOWER && z_total == chain->track[LOWER].z_total
+        t > LOWER && z_total[t] == z_total[LOWER]
             ? log_omega[LOWER]
-            : log_concentration_quantile(chain->conditionals, z_total, u, self);
+            : log_concentration_quantile(chain->conditionals, z_total[t], u, self);
   }
   keep_in_order(log_omega, chain->tracks);
 }

@@ -3,16 +3,16 @@
 #define PERFECTSAMPLING_DIRMULT_TRACKS_H
 
 #include "dirmult/conditional.h"
-#include "numerics/trials.h"
+#include "numerics/trial_sums.h"
 
 /* A plain Gibbs sampler has the first track only. */
 enum { LOWER, UPPER, CARRIED, TRACKS };
 
 /* The parts of an update's randomness, as children of its key. */
-enum { KEY_QUANTILES, KEY_TRIALS, KEY_GAMMAS, KEY_BRIDGES };
+enum { KEY_QUANTILES, KEY_TRIALS, KEY_GAMMAS, KEY_BRIDGES, KEY_SUMS };
 
 typedef struct {
-  int64_t *z, z_total;
+  int64_t *z;
   double *alpha, *log_alpha; /* the joint update leaves log_alpha stale */
   double *log_later;         /* working space of the componentwise update */
 } dirmult_track;
@@ -29,10 +29,12 @@ struct dirmult_chain {
   const dirmult_model *model;
   const dirmult_output *output;
   const trial_column *trials; /* each column's levels */
+  const trial_sums *sums;     /* NULL if every trial must be run */
   const alpha_update *phi;
   dirmult_conditionals *conditionals;
   int32_t tracks;
   dirmult_track track[TRACKS];
+  int64_t z_total[TRACKS];
   stream_key last_key;
   bool observe_trials;
 };
@@ -58,12 +60,12 @@ static inline void keep_in_order(double *value, int32_t tracks) {
     value[UPPER] = value[LOWER];
   }
   if (tracks > CARRIED) {
-    value[CARRIED] = fmin(fmax(value[CARRIED], value[LOWER]), value[UPPER]);
+    value[CARRIED] = clamp(value[CARRIED], value[LOWER], value[UPPER]);
   }
 }
 
-/* Equation (12) for every track. */
-void draw_log_concentrations(dirmult_chain *chain, stream_key key, double *log_omega,
-                             worker *self);
+/* Equation (12) for every track, given its sum(z). */
+void draw_log_concentrations(dirmult_chain *chain, const int64_t *z_total,
+                             stream_key key, double *log_omega, worker *self);
 
 #endif

@@ -8,7 +8,9 @@
 #include "numerics/arithmetic.h"
 #include "numerics/variates.h"
 
-enum { ROW_COST = 20, COLUMN_COST = 30 };
+#include <string.h>
+
+enum { ROW_COST = 20, COLUMN_COST = 30, STICKY_SDS = 4 };
 
 /* Gamma variates that rise with their shape: the upper one is the lower plus
  * an independent increment. The carried one splits that increment with
@@ -82,17 +84,70 @@ static void draw_rates(const dirmult_model *model, gamma_coupling *coupling,
   }
 }
 
+/* A draw from the excess of the density of Ga(shape + 1) over that of Ga(shape). Its
+ * hazard at x is (x - shape) / x, which is Rayleigh's (x - shape) / shape thinned. */
+static double draw_gamma_surplus(stream *source, double shape) {
+  double hazard = 0;
+  double x = 0;
+  do {
+    hazard += draw_exponential(source);
+    x = shape + sqrt(2 * shape * hazard);
+  } while (draw_uniform(source) * x > shape);
+  return x;
+}
+
+/* Gammas of shape delta + z that are equal as often as they can be, so that close
+ * bounds meet sooner. From shape s to s + 1, x stays with probability min(1, x / s),
+ * the ratio of the two densities, and otherwise jumps to the surplus, above s. */
+static ALWAYS_INLINE void draw_sticky_gammas(stream *source, double delta,
+                                             const double *z, double *value) {
+  const gamma_law law = gamma_with_shape(delta + z[LOWER]);
+  double x = draw_gamma_law(source, &law);
+  value[LOWER] = value[CARRIED] = x;
+  double strain = z[UPPER] > z[LOWER] ? draw_uniform(source) : 0;
+  for (int64_t level = (int64_t)z[LOWER]; level < (int64_t)z[UPPER]; level++) {
+    const double shape = delta + (double)level;
+    strain *= larger(shape / x, 1);
+    if (strain > 1) {
+      x = draw_gamma_surplus(source, shape);
+      strain = draw_uniform(source);
+    }
+    value[CARRIED] = (double)level < z[CARRIED] ? x : value[CARRIED];
+  }
+  value[UPPER] = x;
+}
+
+/* Each sum(z) needs a table of its own. Distant bounds are widened by under 1% of
+ * their gap to round numbers, whose tables are likely to be at hand. */
+static void widen_totals(const dirmult_chain *chain, int64_t *z_total) {
+  const int64_t gap = z_total[UPPER] - z_total[LOWER];
+  const int64_t lower_room = z_total[LOWER] - (int64_t)chain->model->rows;
+  int64_t unit = 1;
+  for (; unit * 256 <= gap; unit *= 2) {
+    z_total[UPPER] += z_total[UPPER] & unit;
+    z_total[LOWER] -= unit * 256 <= lower_room ? z_total[LOWER] & unit : 0;
+  }
+}
+
+static void draw_concentrations(dirmult_chain *chain, stream_key key, double *omega,
+                                worker *self) {
+  int64_t z_total[TRACKS];
+  memcpy(z_total, chain->z_total, sizeof z_total);
+  widen_totals(chain, z_total);
+  draw_log_concentrations(chain, z_total, key, omega, self);
+  for (int32_t t = 0; t < chain->tracks; t++) {
+    omega[t] = exp(omega[t]);
+  }
+  keep_in_order(omega, chain->tracks);
+}
+
 static void draw_alpha_joint(dirmult_chain *chain, stream_key key, worker *self) {
   const dirmult_model *const model = chain->model;
   gamma_coupling coupling = {stream_open(key_child(key, KEY_GAMMAS)),
                              stream_open(key_child(key, KEY_BRIDGES)), chain->tracks};
   double omega[TRACKS] = {0};
   double scale[TRACKS] = {0};
-  draw_log_concentrations(chain, key, omega, self);
-  for (int32_t t = 0; t < chain->tracks; t++) {
-    omega[t] = exp(omega[t]);
-  }
-  keep_in_order(omega, chain->tracks);
+  draw_concentrations(chain, key, omega, self);
   draw_rates(model, &coupling, omega, scale, self);
   for (int32_t t = 0; t < chain->tracks; t++) {
     scale[t] = 1 / scale[t];
@@ -105,8 +160,13 @@ static void draw_alpha_joint(dirmult_chain *chain, stream_key key, worker *self)
     for (int32_t t = 0; t < chain->tracks; t++) {
       z[t] = (double)chain->track[t].z[j];
     }
-    const coupled_shapes shapes = shapes_of(model->column[j].delta, z);
-    draw_coupled_gammas(&coupling, &shapes, unscaled);
+    const double gap = z[UPPER] - z[LOWER];
+    if (gap * gap <= STICKY_SDS * STICKY_SDS * z[LOWER]) {
+      draw_sticky_gammas(&coupling.bounds, model->column[j].delta, z, unscaled);
+    } else {
+      const coupled_shapes shapes = shapes_of(model->column[j].delta, z);
+      draw_coupled_gammas(&coupling, &shapes, unscaled);
+    }
     for (int32_t t = 0; t < chain->tracks; t++) {
       chain->track[t].alpha[j] = unscaled[t] * scale[t];
     }

@@ -130,8 +130,16 @@ double *ffi_add_vector(ffi_run *run, const char *name, int64_t size) {
   return REAL(ffi_add(run, name, Rf_allocVector(REALSXP, (R_xlen_t)size)));
 }
 
+SEXP ffi_new_bytes(const void *data, size_t bytes) {
+  SEXP copy = Rf_allocVector(RAWSXP, (R_xlen_t)bytes);
+  if (bytes > 0) {
+    memcpy(RAW(copy), data, bytes);
+  }
+  return copy;
+}
+
 void ffi_add_bytes(ffi_run *run, const char *name, const void *data, size_t bytes) {
-  memcpy(RAW(ffi_add(run, name, Rf_allocVector(RAWSXP, (R_xlen_t)bytes))), data, bytes);
+  ffi_add(run, name, ffi_new_bytes(data, bytes));
 }
 
 SEXP ffi_new_matrix(SEXPTYPE type, int64_t rows, int64_t columns, SEXP labels) {

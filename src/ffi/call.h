@@ -43,6 +43,7 @@ SEXP ffi_add_matrix(ffi_run *run, const char *name, SEXPTYPE type, int64_t rows,
                     int64_t columns, SEXP labels);
 
 /* Unprotected. */
+SEXP ffi_new_bytes(const void *data, size_t bytes);
 SEXP ffi_new_matrix(SEXPTYPE type, int64_t rows, int64_t columns, SEXP labels);
 
 void advise_huge_pages(void *start, size_t bytes);

@@ -59,6 +59,52 @@ static dirmult_output add_output(ffi_run *run, SEXP spec, int64_t rows) {
   return output;
 }
 
+SEXP ffi_dirmult_sums(SEXP spec) {
+  const dirmult_model model = read_model(spec);
+  const trial_sums sums = trial_sums_of(dirmult_trials_of(&model), model.k);
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, 3));
+  SET_VECTOR_ELT(result, 0,
+                 ffi_new_bytes(sums.column, (size_t)model.k * sizeof(sum_column)));
+  SET_VECTOR_ELT(result, 1,
+                 ffi_new_bytes(sums.group, (size_t)sums.groups * sizeof(sum_group)));
+  SET_VECTOR_ELT(result, 2,
+                 ffi_new_bytes(sums.block, (size_t)sums.blocks * sizeof(sum_block)));
+  UNPROTECT(1);
+  return result;
+}
+
+static const trial_sums *read_sums(SEXP spec) {
+  SEXP arrays = list_get(spec, "sums");
+  if (arrays == R_NilValue) {
+    return NULL;
+  }
+  trial_sums *const sums = SCRATCH_ZEROS(trial_sums, 1);
+  sums->column = (const void *)RAW(VECTOR_ELT(arrays, 0));
+  sums->group = (const void *)RAW(VECTOR_ELT(arrays, 1));
+  sums->block = (const void *)RAW(VECTOR_ELT(arrays, 2));
+  return sums;
+}
+
+/* For the tests: the first column's reach and number of groups, then its successes at
+ * `alpha` for each set of uniforms in `u`, which has one for each group. */
+SEXP ffi_dirmult_sum_quantiles(SEXP spec, SEXP alpha, SEXP u) {
+  const trial_sums *const sums = read_sums(spec);
+  const int32_t groups = sums->column[0].groups;
+  const R_xlen_t sets = Rf_xlength(u) / groups;
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, 2 + sets));
+  REAL(result)[0] = sums->column[0].reach;
+  REAL(result)[1] = groups;
+  for (R_xlen_t i = 0; i < sets; i++) {
+    trial_column column = {.chains = 1, .alpha = {Rf_asReal(alpha)}};
+    for (int32_t g = 0; g < groups; g++) {
+      trial_sums_add(sums, g, REAL(u)[i * groups + g], &column);
+    }
+    REAL(result)[2 + i] = (double)column.successes[0];
+  }
+  UNPROTECT(1);
+  return result;
+}
+
 /* Gives every thread a chain, and returns the first. */
 static dirmult_chain *add_chains(ffi_run *run, SEXP spec, dirmult_model *model,
                                  const dirmult_output *output) {
@@ -71,7 +117,9 @@ static dirmult_chain *add_chains(ffi_run *run, SEXP spec, dirmult_model *model,
                                       ? &componentwise_update
                                       : &vector_update;
   for (int32_t thread = 0; thread < run->plan.threads; thread++) {
-    run->workspaces[thread] = dirmult_chain_of(model, trials, phi, output);
+    dirmult_chain *const chain = dirmult_chain_of(model, trials, phi, output);
+    chain->sums = read_sums(spec);
+    run->workspaces[thread] = chain;
   }
   return run->workspaces[0];
 }

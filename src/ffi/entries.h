@@ -5,6 +5,8 @@
 #include "ffi/call.h"
 
 SEXP ffi_dirmult_chain(SEXP spec, SEXP settings);
+SEXP ffi_dirmult_sums(SEXP spec);
+SEXP ffi_dirmult_sum_quantiles(SEXP spec, SEXP alpha, SEXP u);
 SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_direct(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings);

@@ -173,6 +173,14 @@ void trials_open(trial_source *source, stream_key key, bool lazy) {
   source->lazy = lazy;
 }
 
+int64_t trials_count(const trial_column *column) {
+  int64_t trials = 0;
+  for (int32_t cell = 0; cell < column->cells; cell++) {
+    trials += column->levels[cell];
+  }
+  return trials;
+}
+
 void trials_run(trial_source *source, trial_column *column, worker *self) {
   source->ties = key_child(source->ties, 0);
   int32_t base = run_lanes(source, column, self);

@@ -39,6 +39,8 @@ typedef struct {
   int64_t successes[TRIAL_CHAINS]; /* added to */
 } trial_column;
 
+int64_t trials_count(const trial_column *column);
+
 /* Columns must be run in the same order for a replay. */
 void trials_run(trial_source *source, trial_column *column, worker *self);
 

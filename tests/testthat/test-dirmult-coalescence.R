@@ -34,6 +34,24 @@ test_that("a chain between the joint update's bounds is the standard Gibbs sampl
   expect_exact(p_of_two_samples(pairs[3, ], pairs[4, ]))
 })
 
+test_that("each track's gammas have their law when the bounds are close", {
+  # Given z, a proportion is beta.
+  y <- rbind(c(300, 40, 9), c(20, 90, 2), c(100, 100, 30))
+  sampler <- dirmult_chain_sampler(dirmult_model(y, dirmult_prior()))
+  traces <- lapply(1:2500, function(seed) trace_of(sampler, 20, seed, start = c(40, 20, 9)))
+  before <- do.call(rbind, lapply(traces, function(trace) trace[-20, ]))
+  after <- do.call(rbind, lapply(traces, function(trace) trace[-1, ]))
+  gap <- before[, 7] - before[, 1]
+  is_close <- gap > 0 & gap^2 <= 16 * before[, 1]
+  expect_gt(sum(is_close), 10000)
+  for (first in c(lower = 0, upper = 6, carried = 12)) {
+    shape <- 1 + before[is_close, first + 1:3]
+    alpha <- after[is_close, first + 4:6]
+    level <- pbeta(alpha[, 1] / rowSums(alpha), shape[, 1], rowSums(shape[, -1]))
+    expect_exact(c(p_of_uniforms(level), p_of_mean(qnorm(level), 0)))
+  }
+})
+
 # The distribution function of a density on the log scale, at x.
 log_scale_cdf <- function(log_density, x) {
   density <- function(t) exp(log_density(pmin(t, 50)) - log_density(x))

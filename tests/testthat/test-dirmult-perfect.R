@@ -37,7 +37,7 @@ test_that("the vector algorithm is exact", {
   expect_exact(p_of_dirmult(fit, dirmult_oracle(y)))
 })
 
-test_that("long cells, where the joint update jumps between successes, are exact", {
+test_that("long cells are exact, whether z comes from tables or from jumps between successes", {
   skip_on_cran()
   y <- rbind(c(900, 3, 150), c(40, 700, 0), c(300, 35, 2))
   truth <- dirmult_oracle(y, grid = seq(-6, 5, by = 0.005))
@@ -45,6 +45,11 @@ test_that("long cells, where the joint update jumps between successes, are exact
   fit <- rdirmult_perfect(5000, y, block_size = 17, control = seeded(2))
   expect_gt(mean(fit$steps), 2 * 17)
   expect_exact(p_of_dirmult(fit, truth))
+  sampler <- dirmult_chain_sampler(dirmult_model(y, dirmult_prior()))
+  sampler$spec$sums <- NULL
+  jumping <- run_to_end(sampler, seeded(3), list(task = "restart", count = 10000, block_size = 15))
+  expect_gt(mean(jumping$steps), 2 * 15)
+  expect_exact(p_of_dirmult(jumping, truth))
 })
 
 test_that("a prior given by its log density is exact under both protocols", {

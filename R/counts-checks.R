@@ -28,10 +28,9 @@ holds_sums <- function(values, side, at, ignored = integer()) {
   isTRUE(all(gap[setdiff(seq_along(gap), ignored)] <= 0))
 }
 
-# Compiling the pattern takes longer than sampling a small table, so most labels are spared it.
+# Compiling the long pattern takes longer than sampling a small table, so most labels are spared it.
 which_are_totals <- function(labels) {
-  has <- function(text) grepl(text, labels, fixed = TRUE, useBytes = TRUE)
-  if (!any(has("ota") | has("OTA") | has("um") | has("UM"))) {
+  if (is.null(labels) || !any(is_named_like(labels, "total|sum"))) {
     return(integer())
   }
   which(is_named_like(

@@ -54,7 +54,7 @@ dirmult_chain_sampler <- function(model, update = NULL) {
       "The bounding chains are slow on nearly multinomial data, on large totals and with too",
       "small a `block_size`.", direct
     ),
-    when_slow = direct, can_part = update == "componentwise"
+    when_slow = direct, can_part = update == "componentwise", seldom_parts = TRUE
   )
 }
 

@@ -6,6 +6,7 @@ automatic_pilot <- function(sampler, run, task) {
   runs_for <- function(work) {
     min(max(range[1], if (work < 2.5e8) 8, floor(2e7 / work)), range[2])
   }
+  sampler$can_part <- isTRUE(sampler$can_part) && !isTRUE(sampler$seldom_parts)
   pilot <- run_pilot(sampler, run, task, runs_for)
   # Few runs miss the slow tail, and a block that is too small costs more than one too large.
   pilot$block_size <- floor(pilot$block_size * (1 + 0.4 / sqrt(length(pilot$steps))))

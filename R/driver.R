@@ -12,6 +12,7 @@ stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)
 # with a row or an element for each draw, and `bytes` their size for one. `advice` says what to try
 # when coalescence is out of reach. These are optional:
 #   can_part        whether bounds that have met can part again
+#   seldom_parts    whether an automatic pilot may ignore that, and save a replay of its runs
 #   when_slow       advice for long runs
 #   pilot_runs      the fewest and most runs of an automatic pilot
 #   user_objects    the user's functions and states that workers will need
@@ -24,12 +25,12 @@ new_sampler <- function(call, spec, fields, bytes, advice, ...) {
   )
 }
 
-# Seconds since some fixed moment.
 vector_bits <- function() {
   bits <- getOption("perfectsampling.vector_bits")
   if (is.null(bits)) 512 else check_whole(bits, "perfectsampling.vector_bits")
 }
 
+# Seconds since some fixed moment.
 clock <- function() as.double(Sys.time())
 
 # Fixes the seed, the threads and the deadline, once for a whole call: a run is returned as it is.

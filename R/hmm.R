@@ -45,7 +45,7 @@ rhmm_perfect <- function(n, likelihood, log = FALSE, block_size = NULL, update =
   sampler <- hmm_sampler(model$likelihood, update, check_flag(states, "states"))
   task <- block_task("restart", block_size, max_steps)
   draw_exactly(n, sampler, control, task, function(raw) {
-    method <- paste0("bounding chains (", update, " update, restart)")
+    method <- paste0("read-once blocks (", update, " update)")
     new_draws(raw, "hmm_draws", model, method, block_size = raw$block_size)
   })
 }

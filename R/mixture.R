@@ -50,7 +50,7 @@ rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_siz
   model <- mixture_model(scaled$values, prior)
   sampler <- mixture_sampler(model, bounds, gives_up = is.null(max_steps))
   build <- function(raw) {
-    method <- paste0("bounding chains (", bounds, " bounds, restart)")
+    method <- paste0("read-once blocks (", bounds, " bounds)")
     new_draws(raw, "mixweights_draws", model, method, block_size = raw$block_size)
   }
   direct <- function() {

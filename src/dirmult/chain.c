@@ -5,15 +5,24 @@
 
 #include <string.h>
 
+/* A fixed random map needs no bounds in a replay, so the state stays on the first
+ * track. */
+static int32_t carried_track(const dirmult_chain *chain) {
+  return chain->phi->is_fixed_map ? LOWER : CARRIED;
+}
+
 static void reset(void *workspace, tracking tracked) {
   dirmult_chain *const chain = workspace;
-  dirmult_track *const lower = &chain->track[LOWER];
-  dirmult_track *const upper = &chain->track[UPPER];
+  if (tracked == TRACK_CARRIED && carried_track(chain) == LOWER) {
+    chain->tracks = 1;
+    return;
+  }
   chain->tracks = tracked == TRACK_BOUNDS ? UPPER + 1 : TRACKS;
   chain->z_total[LOWER] = chain->z_total[UPPER] = 0;
   for (int32_t j = 0; j < chain->model->k; j++) {
-    chain->z_total[LOWER] += lower->z[j] = chain->model->column[j].cells;
-    chain->z_total[UPPER] += upper->z[j] = (int64_t)chain->model->column[j].total;
+    const dirmult_column *const column = &chain->model->column[j];
+    chain->z_total[LOWER] += chain->track[LOWER].z[j] = column->cells;
+    chain->z_total[UPPER] += chain->track[UPPER].z[j] = (int64_t)column->total;
   }
 }
 
@@ -40,10 +49,11 @@ static void adopt(void *workspace) {
 static bool emit(void *workspace, stream_key key, int64_t row, worker *self) {
   dirmult_chain *const chain = workspace;
   const dirmult_model *const model = chain->model;
-  dirmult_track *const state = &chain->track[CARRIED];
+  const int32_t carried = carried_track(chain);
+  dirmult_track *const state = &chain->track[carried];
   stream source = stream_open(key);
   const double log_omega = log_concentration_quantile(
-      chain->conditionals, chain->z_total[CARRIED], draw_uniform(&source), self);
+      chain->conditionals, chain->z_total[carried], draw_uniform(&source), self);
   for (int32_t j = 0; j < model->k; j++) {
     state->alpha[j] = model->column[j].delta + (double)state->z[j];
   }

@@ -66,7 +66,7 @@ static void count_successes(const dirmult_chain *chain, int32_t j, int64_t highe
   } else if (column->cells > 0) {
     if (!source->has_trials) {
       trials_open(&source->trials, key_child(source->key, KEY_TRIALS),
-                  chain->phi->has_lazy_trials);
+                  !chain->phi->is_fixed_map);
       source->has_trials = true;
     }
     trials_run(&source->trials, column, self);

@@ -22,7 +22,7 @@ typedef struct dirmult_chain dirmult_chain;
 /* A way to draw alpha given z. The entry point picks one for Phi. */
 typedef struct {
   void (*draw_alpha)(dirmult_chain *chain, stream_key key, worker *self);
-  bool has_lazy_trials; /* see trial_source */
+  bool is_fixed_map; /* whether it couples the same way whatever the bounds */
 } alpha_update;
 
 struct dirmult_chain {

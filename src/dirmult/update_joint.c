@@ -173,4 +173,4 @@ static void draw_alpha_joint(dirmult_chain *chain, stream_key key, worker *self)
   }
 }
 
-const alpha_update joint_update = {draw_alpha_joint, .has_lazy_trials = true};
+const alpha_update joint_update = {draw_alpha_joint, .is_fixed_map = false};

@@ -104,6 +104,6 @@ static void draw_alpha_componentwise(dirmult_chain *chain, stream_key key,
 
 /* Only the standard Gibbs sampler repeats the vector update, and it needs no fixed map.
  */
-const alpha_update vector_update = {draw_alpha_vector, .has_lazy_trials = true};
+const alpha_update vector_update = {draw_alpha_vector, .is_fixed_map = false};
 const alpha_update componentwise_update = {draw_alpha_componentwise,
-                                           .has_lazy_trials = false};
+                                           .is_fixed_map = true};

@@ -103,9 +103,10 @@ void draw_z(dirmult_chain *chain, stream_key key, worker *self) {
   memcpy(chain->z_total, z_total, (size_t)tracks * sizeof *z_total);
 }
 
-void draw_log_concentrations(dirmult_chain *chain, const int64_t *z_total,
-                             stream_key key, double *log_omega, worker *self) {
+void draw_log_concentrations(dirmult_chain *chain, stream_key key, double *log_omega,
+                             worker *self) {
   const double u = quantile_uniform(key, chain->model->k);
+  const int64_t *const z_total = chain->z_total;
   for (int32_t t = 0; t < chain->tracks; t++) {
     log_omega[t] =
         t > LOWER && z_total[t] == z_total[LOWER]

@@ -64,8 +64,8 @@ static inline void keep_in_order(double *value, int32_t tracks) {
   }
 }
 
-/* Equation (12) for every track, given its sum(z). */
-void draw_log_concentrations(dirmult_chain *chain, const int64_t *z_total,
-                             stream_key key, double *log_omega, worker *self);
+/* Equation (12) for every track. */
+void draw_log_concentrations(dirmult_chain *chain, stream_key key, double *log_omega,
+                             worker *self);
 
 #endif

@@ -8,8 +8,6 @@
 #include "numerics/arithmetic.h"
 #include "numerics/variates.h"
 
-#include <string.h>
-
 enum { ROW_COST = 20, COLUMN_COST = 30, STICKY_SDS = 4 };
 
 /* Gamma variates that rise with their shape: the upper one is the lower plus
@@ -117,37 +115,17 @@ static ALWAYS_INLINE void draw_sticky_gammas(stream *source, double delta,
   value[UPPER] = x;
 }
 
-/* Each sum(z) needs a table of its own. Distant bounds are widened by under 1% of
- * their gap to round numbers, whose tables are likely to be at hand. */
-static void widen_totals(const dirmult_chain *chain, int64_t *z_total) {
-  const int64_t gap = z_total[UPPER] - z_total[LOWER];
-  const int64_t lower_room = z_total[LOWER] - (int64_t)chain->model->rows;
-  int64_t unit = 1;
-  for (; unit * 256 <= gap; unit *= 2) {
-    z_total[UPPER] += z_total[UPPER] & unit;
-    z_total[LOWER] -= unit * 256 <= lower_room ? z_total[LOWER] & unit : 0;
-  }
-}
-
-static void draw_concentrations(dirmult_chain *chain, stream_key key, double *omega,
-                                worker *self) {
-  int64_t z_total[TRACKS];
-  memcpy(z_total, chain->z_total, sizeof z_total);
-  widen_totals(chain, z_total);
-  draw_log_concentrations(chain, z_total, key, omega, self);
-  for (int32_t t = 0; t < chain->tracks; t++) {
-    omega[t] = exp(omega[t]);
-  }
-  keep_in_order(omega, chain->tracks);
-}
-
 static void draw_alpha_joint(dirmult_chain *chain, stream_key key, worker *self) {
   const dirmult_model *const model = chain->model;
   gamma_coupling coupling = {stream_open(key_child(key, KEY_GAMMAS)),
                              stream_open(key_child(key, KEY_BRIDGES)), chain->tracks};
   double omega[TRACKS] = {0};
   double scale[TRACKS] = {0};
-  draw_concentrations(chain, key, omega, self);
+  draw_log_concentrations(chain, key, omega, self);
+  for (int32_t t = 0; t < chain->tracks; t++) {
+    omega[t] = exp(omega[t]);
+  }
+  keep_in_order(omega, chain->tracks);
   draw_rates(model, &coupling, omega, scale, self);
   for (int32_t t = 0; t < chain->tracks; t++) {
     scale[t] = 1 / scale[t];

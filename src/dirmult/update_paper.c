@@ -56,7 +56,7 @@ static void draw_gammas(dirmult_chain *chain, stream_key key, double *sum,
 static void draw_alpha_vector(dirmult_chain *chain, stream_key key, worker *self) {
   double log_scale[TRACKS] = {0};
   double sum[TRACKS] = {0};
-  draw_log_concentrations(chain, chain->z_total, key, log_scale, self);
+  draw_log_concentrations(chain, key, log_scale, self);
   draw_gammas(chain, key, sum, self);
   /* Equation (14): each bound divides by the other's sum. */
   for (int32_t t = 0; t < chain->tracks; t++) {

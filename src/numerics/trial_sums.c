@@ -7,7 +7,11 @@
 
 #include <string.h>
 
-enum { GROUP_TRIALS = 4096, MOST_TRIALS = 2000000 };
+enum { GROUP_TRIALS = 4096 };
+
+/* The limit on set-up, in trials. A group's windows cost about as much as 100 of them.
+ */
+enum { MOST_WORK = 1000000, GROUP_WORK = 100 };
 
 /* A group's terms at its reach run from FIRST_TERM up by at most exp(LOG_RANGE). Its
  * mean is then below LOG_RANGE too, so no term beyond MOST_TERMS can matter. */
@@ -47,8 +51,12 @@ static double reach_of(const trial_column *column, int32_t groups) {
   for (int32_t step = SUM_ALPHA_BINS / 2; step > 0; step /= 2) {
     const double alpha = start_of_bin(bin + step);
     double log_product = 0;
+    double of_cell = 0;
     for (int32_t cell = 0; cell < column->cells; cell++) {
-      log_product += log_pochhammer_ratio(alpha, column->levels[cell] + 1.0);
+      if (cell == 0 || column->levels[cell] != column->levels[cell - 1]) {
+        of_cell = log_pochhammer_ratio(alpha, column->levels[cell] + 1.0);
+      }
+      log_product += of_cell;
     }
     bin += log_product <= (double)groups * LOG_RANGE ? step : 0;
   }
@@ -76,21 +84,24 @@ static void multiply_in(expansion *product, double odds) {
   product->size += after[size] > product->total * (NEGLIGIBLE / GROUP_TRIALS);
 }
 
-/* The trials are dealt level by level, so the groups differ by one factor at most. */
-static void expand_group(expansion *product, const trial_column *column, int32_t group,
-                         int32_t groups, double alpha) {
+/* Lists the trials' levels, lowest first. */
+static void list_levels(const trial_column *column, int32_t *listed) {
+  for (int32_t level = 1; level <= column->levels[0]; level++) {
+    for (int32_t cell = 0; cell < column->cells && column->levels[cell] >= level;
+         cell++) {
+      *listed++ = level;
+    }
+  }
+}
+
+/* The listed trials are dealt in turn, so the groups differ by one factor at most. */
+static void expand_group(expansion *product, const int32_t *level, int64_t trials,
+                         const sum_column *column, int32_t group) {
   product->term[0][0] = product->total = FIRST_TERM;
   product->size = 1;
   product->side = 0;
-  int32_t cells = column->cells;
-  int32_t cell = group;
-  for (int32_t level = 1; level <= column->levels[0]; level++, cell -= cells) {
-    while (column->levels[cells - 1] < level) {
-      cells--;
-    }
-    for (; cell < cells; cell += groups) {
-      multiply_in(product, alpha / level);
-    }
+  for (int64_t trial = group; trial < trials; trial += column->groups) {
+    multiply_in(product, column->reach / level[trial]);
   }
 }
 
@@ -148,15 +159,15 @@ static void find_windows(sum_group *group, const sum_block *block, double reach)
 trial_sums trial_sums_of(const trial_column *trials, int32_t columns) {
   sum_column *const column = SCRATCH_ZEROS(sum_column, columns);
   trial_sums sums = {.column = column};
-  int64_t tabulated = 0;
+  int64_t work = 0;
   int64_t most_blocks = 0;
   for (int32_t j = 0; j < columns; j++) {
     const int64_t size = trials_count(&trials[j]);
-    if (size > 0 && tabulated + size <= MOST_TRIALS) {
+    if (size > 0 && work + size + GROUP_WORK <= MOST_WORK) {
       const int32_t groups = (int32_t)((size - 1) / GROUP_TRIALS + 1);
       column[j] = (sum_column){sums.groups, groups, reach_of(&trials[j], groups)};
       sums.groups += groups;
-      tabulated += size;
+      work += size + GROUP_WORK;
       most_blocks +=
           fewer((int32_t)size / SUM_BLOCK_TERMS + groups, groups * MOST_BLOCKS);
     }
@@ -164,10 +175,15 @@ trial_sums trial_sums_of(const trial_column *trials, int32_t columns) {
   sum_group *const group = SCRATCH_ZEROS(sum_group, sums.groups);
   sum_block *const block = SCRATCH(sum_block, most_blocks);
   expansion *const product = SCRATCH(expansion, 1);
+  int32_t *const level = SCRATCH(int32_t, work);
   for (int32_t j = 0; j < columns; j++) {
+    const int64_t size = trials_count(&trials[j]);
+    if (column[j].groups > 0) {
+      list_levels(&trials[j], level);
+    }
     for (int32_t g = 0; g < column[j].groups; g++) {
       sum_group *const own = &group[column[j].first_group + g];
-      expand_group(product, &trials[j], g, column[j].groups, column[j].reach);
+      expand_group(product, level, size, &column[j], g);
       own->first_block = sums.blocks;
       own->most_successes = product->size - 1;
       sums.blocks += store_blocks(product, column[j].reach, &block[own->first_block]);

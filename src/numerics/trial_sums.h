@@ -36,7 +36,8 @@ typedef struct {
   int32_t groups, blocks;
 } trial_sums;
 
-/* Tabulates as many columns as a fifth of a second allows. Main thread only. */
+/* Tabulates columns of up to a million trials in all, which takes a fraction of a
+ * second. Main thread only. */
 trial_sums trial_sums_of(const trial_column *trials, int32_t columns);
 
 /* Adds the u-quantile of one group to the successes of each chain. The alphas must be

@@ -76,6 +76,12 @@ test_that("real data give the reference values", {
   expect_exact(p_of_draws(fit$concentration, list(mean = 20.288412, sd = 4.171484)))
 })
 
+test_that("the joint update's bounds meet under a vague prior, where the upper one falls slowly", {
+  vague <- dirmult_prior(rate = 1e-4)
+  fit <- rdirmult_perfect(20, occupationalStatus, vague, control = seeded(), max_steps = 5000)
+  expect_lt(fit$block_size, 400)
+})
+
 test_that("successive draws are uncorrelated", {
   x <- rdirmult_perfect(20000, paper_1, control = seeded())$concentration
   expect_exact(cor.test(x[-1], x[-length(x)])$p.value)

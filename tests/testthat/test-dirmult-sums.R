@@ -70,3 +70,10 @@ test_that("draws are exact where columns are so sparse in successes that jumps r
     expect_exact(p_of_two_samples(log(chains$alpha[, j]), log(direct$alpha[, j])))
   }
 })
+
+test_that("tables stay small however wide or deep the counts are", {
+  for (y in list(matrix(2, 1, 2e5), rbind(c(9e5, 3), c(2, 5)), matrix(1e9, 3, 3))) {
+    spec <- dirmult_chain_spec(dirmult_model(y, dirmult_prior()), "joint")
+    expect_lt(sum(lengths(spec$sums)), 1e7)
+  }
+})

@@ -131,3 +131,10 @@ least_p_value <- function(design) {
   is_mixed <- firsts > 0 & firsts < sizes
   (1 + all(2 * firsts[is_mixed] == sizes[is_mixed])) * exp(-sum(lchoose(sizes, firsts)))
 }
+
+# The mean latent count z of Stein and Meng, given the counts `y` and their `alpha`.
+expected_latent <- function(alpha, y) {
+  # Above 1e7 times the count, the digammas would cancel.
+  alpha <- pmin(alpha, 1e7 * y)
+  1 + alpha * (digamma(alpha + y) - digamma(alpha + 1))
+}

@@ -16,6 +16,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_dirmult_gibbs, 2),
     ENTRY(ffi_dirmult_direct, 2),
     ENTRY(ffi_dirmult_envelope, 2),
+    ENTRY(ffi_dirmult_weak_centre, 2),
     ENTRY(ffi_dirmult_log_g, 2),
     ENTRY(ffi_dirmult_log_prior, 2),
     ENTRY(ffi_dirmult_density, 2),

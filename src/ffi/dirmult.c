@@ -1,5 +1,6 @@
 #include "ffi/dirmult.h"
 #include "base/scratch.h"
+#include "dirmult/centre.h"
 #include "dirmult/chain.h"
 #include "dirmult/direct.h"
 #include "dirmult/updates.h"
@@ -194,6 +195,22 @@ SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings) {
     memcpy(record, facts, sizeof facts);
     record[FACTS] = m > 0 ? tilted_log_mass(column, piece->t, &self) : NA_REAL;
   }
+  runner_report(&run.plan, &self);
+  return ffi_end(&run);
+}
+
+SEXP ffi_dirmult_weak_centre(SEXP spec, SEXP settings) {
+  ffi_run run = ffi_begin(settings);
+  const sparse_counts counts = ffi_read_counts(list_get(spec, "data"));
+  const dirmult_model model =
+      dirmult_model_of(&counts, list_doubles(spec, "delta"), (concentration_prior){0});
+  double *const alpha = ffi_add_vector(&run, "alpha", model.k);
+  memcpy(alpha, list_doubles(spec, "start"), (size_t)model.k * sizeof *alpha);
+  worker self = runner_main_worker(&run.plan);
+  const posterior_centre centre = dirmult_weak_centre(&model, alpha, &self);
+  ffi_add(&run, "x", Rf_ScalarReal(centre.log_omega));
+  ffi_add(&run, "sd", Rf_ScalarReal(centre.sd));
+  ffi_add(&run, "first_score", Rf_ScalarReal(centre.first_score));
   runner_report(&run.plan, &self);
   return ffi_end(&run);
 }

@@ -10,6 +10,7 @@ SEXP ffi_dirmult_sum_quantiles(SEXP spec, SEXP alpha, SEXP u);
 SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_direct(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings);
+SEXP ffi_dirmult_weak_centre(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_log_g(SEXP spec, SEXP log_omega);
 SEXP ffi_dirmult_log_prior(SEXP spec, SEXP log_omega);
 SEXP ffi_dirmult_density(SEXP data, SEXP alpha);

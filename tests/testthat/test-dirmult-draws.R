@@ -70,6 +70,21 @@ test_that("the note on prior conflict gives the true shift, and its cause", {
   expect_length(conflict_note(wide, dirmult_weak_prior()), 0)
 })
 
+test_that("the note's centre is that of draws under the weak prior, on tables of every shape", {
+  tables <- list(
+    WorldPhones, matrix(AirPassengers, 12, byrow = TRUE), cbind(c(mdeaths), c(fdeaths)), crimtab,
+    withr::with_seed(1, rdirmultinom(5, 20000, rexp(200))), matrix(c(1e6, 2e6), 20, 2, byrow = TRUE)
+  )
+  for (y in tables) {
+    x <- log(rdirmult_direct(2000, y, dirmult_weak_prior(), seeded())$concentration)
+    fit <- rdirmult_direct(100, y, control = seeded())
+    expect_lt(abs(log(prior_pull(fit, fit$model$prior)$weak) - median(x)), sd(x) / 2)
+  }
+  expect_match(conflict_note(WorldPhones), "pulled down.*from about 7[5-9]0")
+  pyrifos <- round(expm1(package_table("pyrifos", "vegan")) / 10)
+  expect_false(any(grepl("conflict", conflict_note(pyrifos))))
+})
+
 test_that("there is no note where prior and data agree, or the data say little", {
   expect_length(conflict_note(occupationalStatus, dirmult_prior(shape = 1, rate = 0.001)), 0)
   expect_length(conflict_note(diag(3)), 0)

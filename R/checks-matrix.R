@@ -24,7 +24,7 @@ frame_as_numbers <- function(frame, name) {
   columns <- frame_columns(frame)
   labels <- own_row_names(frame)
   is_text <- !vapply(columns, function(column) is.numeric(column) || is.logical(column), NA)
-  if (length(columns) > 0 && is_saved_index(columns[[1]], names(columns)[1])) {
+  if (length(columns) > 0 && is_saved_index(columns[[1]], names(columns))) {
     inform("In `", name, "`, the first column numbers the rows, and was left out.")
     columns <- columns[-1]
     is_text <- is_text[-1]
@@ -52,7 +52,8 @@ frame_as_numbers <- function(frame, name) {
 }
 
 # The column that a header's empty first field becomes, in each of the usual readers.
-is_saved_index <- function(column, name) {
+is_saved_index <- function(column, header) {
+  name <- if (header[1] == "V1" && !"V2" %in% header && length(header) > 2) "" else header[1]
   if (!is.numeric(column) || length(column) < 2 || !name %in% c("X", "...1", "V1", "X1", "")) {
     return(FALSE)
   }

@@ -20,7 +20,8 @@ NULL
 
 # Tools such as dplyr keep a data frame's class and attributes while they change its contents.
 is_whole_comparison <- function(x) {
-  length(x) == 15 && !is.null(x[["p_value"]]) && identical(x$p_value, attr(x, "about")$p_value)
+  about <- attr(x, "about")
+  identical(names(x), about$columns) && identical(x$p_value, about$p_value)
 }
 
 #' @export

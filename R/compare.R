@@ -92,14 +92,15 @@ compare_groups <- function(fit, reference = NULL, permutations = 9999, within = 
   })
   table <- do.call(rbind, lapply(parts, `[[`, "effects"))
   table$q_value <- stats::p.adjust(table$p_value, "BH")
-  reach <- note_on_reach(max(vapply(parts, `[[`, 0, "least_p")), permutations, nrow(table))
-  if (!is.null(reach)) inform(reach)
+  least_p <- stats::setNames(vapply(parts, `[[`, 0, "least_p"), groups[-reference])
+  reach <- notes_on_reach(least_p, permutations, nrow(table))
+  for (note in reach) inform(note)
   structure(table,
     class = c("group_comparison", "data.frame"),
     whole = do.call(rbind, lapply(parts, `[[`, "whole")),
     about = list(
       permutations = permutations, level = level, design = design$description,
-      notes = c(reach, summary_notes(fit)), p_value = table$p_value
+      notes = c(reach, summary_notes(fit)), p_value = table$p_value, columns = names(table)
     ),
     format_version = format_version
   )
@@ -129,7 +130,18 @@ overdispersion_effect <- function(pair, level, is_shared) {
   intervals_named("overdispersion_ratio", ratio, level, "median")
 }
 
-note_on_reach <- function(least_by_design, permutations, tests) {
+# The limit that holds for every group, and that of the worst placed one if it is far higher.
+notes_on_reach <- function(least_by_design, permutations, tests) {
+  worst <- which.max(least_by_design)
+  c(
+    note_on_reach(min(least_by_design), permutations, tests),
+    if (least_by_design[worst] > 2 * max(min(least_by_design), 1 / (1 + permutations))) {
+      note_on_reach(least_by_design[[worst]], permutations, tests, names(worst))
+    }
+  )
+}
+
+note_on_reach <- function(least_by_design, permutations, tests, group = NULL) {
   least <- max(least_by_design, 1 / (1 + permutations))
   if (least * tests <= 0.05) {
     return(NULL)
@@ -138,7 +150,8 @@ note_on_reach <- function(least_by_design, permutations, tests) {
   cause <- if (is_design) "so few samples to exchange" else count_of(permutations, "permutation")
   together <- format_count(ceiling(20 * least * tests))
   paste0(
-    "With ", cause, ", no p-value can be below about ", signif(least, 2), ". So ",
+    "With ", cause, ", no p-value", if (!is.null(group)) paste(" for", quoted(group)),
+    " can be below about ", signif(least, 2), ". So ", if (!is.null(group)) "in that group ",
     if (least > 0.05) {
       "nothing can reach the 5% level."
     } else {

@@ -167,13 +167,25 @@ warn_of_margins <- function(sheet, name) {
 warn_of_index <- function(sheet, name) {
   side <- if (sheet$is_turned) 1 else 2
   first <- line_of(sheet$values, side, 1)
-  header <- dimnames(sheet$values)[[side]][1]
-  is_named <- any(is_named_like(header, "^(x|[.]{3}1|year|no)$") | is_named_like(header, id_header))
+  header <- dimnames(sheet$values)[[side]]
+  pattern <- paste0("^(x|[.]{3}1|no)$|", id_header)
+  is_named <- length(header) > 0 && is_named_like(header[1], pattern) &&
+    !any(is_named_like(header, "^yes$"))
   is_distinct <- length(first) > 1 && sum(first == 0) < 2 && is_named && !anyDuplicated(first)
   if (is_distinct || (length(first) >= 4 && all(diff(first) == 1))) {
     warn(
       "In `", name, "`, ", describe_line(sheet, side, 1), " looks like an index of the rows, but ",
       "is being used as counts. If it is an index, remove it, or read with `row.names = 1`."
+    )
+  }
+}
+
+warn_of_dates <- function(sheet, name) {
+  side <- if (sheet$is_turned) 1 else 2
+  for (at in which(is_named_like(dimnames(sheet$values)[[side]], "^(year|month|date)$"))) {
+    warn(
+      "In `", name, "`, ", describe_line(sheet, side, at), " looks like a date, but is being used ",
+      "as counts. If it is a date, remove it."
     )
   }
 }

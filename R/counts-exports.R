@@ -17,14 +17,19 @@ recognise_export <- function(header, column, name) {
     check_one_label(where("label"), column, name)
     return(new_export("a mothur file", FALSE, where("group"), c(where("label"), sizes)))
   }
+  if ("representativesequence" %in% key) {
+    return(new_export("a mothur file", TRUE, where("representativesequence"), integer()))
+  }
   annotation <- where("chr", "start", "end", "strand", "length")
   if (any("geneid" %in% key, all(c("length", "start") %in% key)) ||
     are_alignments(header, annotation)) {
-    return(new_export("featureCounts output", TRUE, where("geneid"), annotation))
+    tool <- if (length(annotation) > 0) "featureCounts output" else "a table of genes"
+    return(new_export(tool, TRUE, where("geneid"), annotation))
   }
   lineage <- where("taxonomy", "consensuslineage")
-  if (any(key %in% c("otuid", "featureid", "asvid")) || length(lineage) > 0) {
-    return(new_export("a biom export", TRUE, where("otuid", "featureid", "asvid"), lineage))
+  ids <- where("otuid", "featureid", "asvid")
+  if (length(c(ids, lineage)) > 0) {
+    return(new_export("a biom export", TRUE, ids, c(lineage, where("confidence"))))
   }
   new_export(NULL, FALSE, integer(), integer())
 }

@@ -98,6 +98,11 @@ read_delimited <- function(lines, path) {
   if (length(lines) == 0) {
     abort_file(path, "is empty. Check that the export finished.")
   }
+  if (startsWith(lines[1], "#Compressed Format")) {
+    abort_file(
+      path, "is in mothur's compressed format. Expand it with `count.seqs(count=..., compress=f)`."
+    )
+  }
   # Long comments would crowd the header out of the first lines.
   comments <- max(0, match(FALSE, startsWith(lines, "#"), length(lines)) - 2)
   top <- utils::head(lines[seq_along(lines) > comments], 60)
@@ -187,18 +192,25 @@ read_workbook <- function(path) {
     )
   }
   sheets <- tryCatch(readxl::excel_sheets(path), error = unreadable)
-  grid <- tryCatch(
-    readxl::read_excel(
-      path, col_names = FALSE, col_types = "text", progress = FALSE, .name_repair = "minimal"
-    ),
-    error = unreadable
-  )
+  read_as <- function(type) {
+    tryCatch(error = unreadable, readxl::read_excel(
+      path, col_names = FALSE, col_types = type, progress = FALSE, .name_repair = "minimal"
+    ))
+  }
+  grid <- read_as("text")
   if (nrow(grid) == 0) {
     abort_file(path, "has nothing on its first sheet. Put the counts there.")
   }
-  grid <- list2DF(as.list(grid))
+  grid <- list2DF(Map(with_dates_spelled_out, grid, read_as("list")))
   found <- find_header(first_rows(grid))
   structure(frame_below_header(grid, found), changes = c(
     if (length(sheets) > 1) paste("used the first sheet,", quoted(sheets[1])), found$remark
   ))
+}
+
+# As text, a date is its number of days since 1900, which would pass for a count.
+with_dates_spelled_out <- function(text, cells) {
+  seconds <- rapply(cells, as.double, "POSIXct", deflt = NA_real_)
+  is_date <- !is.na(seconds)
+  replace(text, is_date, format(.POSIXct(seconds[is_date], "UTC")))
 }

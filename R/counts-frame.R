@@ -177,13 +177,13 @@ index_column <- function(columns, rows, is_file, name) {
 }
 
 without_index <- function(columns, rows) {
-  has_index <- length(columns) > 3 && is_saved_index(columns[[1]][rows], names(columns)[1])
+  has_index <- length(columns) > 3 && is_saved_index(columns[[1]][rows], names(columns))
   if (has_index) columns[-1] else columns
 }
 
 starts_with_index <- function(first, header, is_file) {
   any(nzchar(header)) &&
-    ((is_file && header[1] == "") || (header[1] != "V1" && is_saved_index(first, header[1])))
+    ((is_file && header[1] == "") || (!"V2" %in% header && is_saved_index(first, header)))
 }
 
 reads_as_number <- function(text) {

@@ -29,19 +29,20 @@
 #' | --- | --- | --- |
 #' | biom, QIIME | `#OTU ID`, or `taxonomy` | turned; the taxonomy is dropped |
 #' | mothur | `numOtus`, or `label` and `Group` | `label` and `numOtus` are dropped |
+#' | mothur's count table | `Representative_Sequence` | turned; the totals are dropped |
 #' | featureCounts | `Geneid`, `Length` and `Start`, or `.bam` | turned; annotation is dropped |
 #'
 #' @section Untidy tables:
-#' A column of text gives the names, wherever it is, and other columns of text are dropped. So are
-#' rows with no counts, such as blank lines, rules and footnotes; empty columns with no name; and a
-#' row or column labelled Total or Sum that holds the sums.
+#' A column of text gives the names, wherever it is, and other columns of text or dates are dropped.
+#' So are rows with no counts, such as blank lines, rules and footnotes; empty columns with no name;
+#' and a row or column labelled Total or Sum that holds the sums.
 #'
 #' A missing, negative or fractional value is an error that names the cell, and nothing is rounded
 #' for you. Estimated counts, as from salmon or Bracken, can be rounded; relative abundances cannot
 #' be used, because the model needs to know how many observations there were. A long table, with a
 #' row for each count, is an error that shows the [xtabs()] call to widen it, or a warning if its
-#' columns could be categories. An unlabelled total or index, a column of trials beside one of
-#' successes, or row names like those of taxa, give a warning too.
+#' columns could be categories. An unlabelled total or index, a column of years, one of trials
+#' beside one of successes, or row names like those of taxa, give a warning too.
 #'
 #' @section Limits:
 #' A table may have 10 million rows, a million columns, counts of 1e12 in a cell and 1e15 in all.
@@ -104,6 +105,7 @@ checked_counts <- function(x, samples, name) {
   warn_of_margins(sheet, name)
   warn_of_trials(sheet, name)
   warn_of_index(sheet, name)
+  warn_of_dates(sheet, name)
   if (samples == "auto" && !sheet$is_turned) warn_of_features_in_rows(sheet, name)
   sheet
 }

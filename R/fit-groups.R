@@ -80,7 +80,7 @@ sample_variable <- function(x, name, data, counts) {
   }
   check_plain_vector(values, name)
   keys <- if (is_formula && !is.null(data)) {
-    keys_of_rows(data, counts$samples)
+    keys_of_rows(data, counts$samples, name)
   } else {
     names(values)
   }
@@ -158,7 +158,7 @@ match_names <- function(samples, keys) {
 }
 
 # The row names, or the column, that best names the samples; `NULL` to take the rows in order.
-keys_of_rows <- function(data, samples) {
+keys_of_rows <- function(data, samples, name) {
   if (is.null(samples)) {
     return(NULL)
   }
@@ -172,7 +172,27 @@ keys_of_rows <- function(data, samples) {
   # The row numbers that subsetting leaves behind are names only if they all fit.
   are_names <- is.character(attr(data, "row.names")) && !all(reads_as_number(own))
   found[1] <- if (are_names) found[1] else floor(found[1])
-  if (max(found) > 0.5) candidates[[which.max(found)]] else if (are_names) own
+  if (max(found) > 0.5) {
+    return(candidates[[which.max(found)]])
+  }
+  if (are_names) own else warn_of_unmatched(as.list(data)[is_key], samples, name)
+}
+
+# Names that differ by a suffix, their case or leading zeros must not be passed over in silence.
+warn_of_unmatched <- function(columns, samples, name) {
+  columns <- Filter(function(x) is.null(dim(x)) && length(x) > 1 && !anyDuplicated(x), columns)
+  is_id <- is_named_like(names(columns), id_header)
+  # A few groups of one sample each are all different too.
+  at <- c(which(is_id), if (length(samples) > 5) seq_along(columns))[1]
+  if (!is.na(at)) {
+    warn(
+      "The rows of `data` are taken in order for `", name, "`, since no column holds the samples' ",
+      "names. The first sample is ", quoted(samples[1]), ", and the column ",
+      quoted(names(columns)[at]), " begins with ", quoted(as_labels(columns[[at]][1])), ". Make ",
+      "the names agree; or, if the order is right, give a vector without names."
+    )
+  }
+  NULL
 }
 
 # Columns of numbers that hold every sample's name once. One that merely counts the rows comes last.

@@ -18,7 +18,7 @@
 #' @section Matching groups to samples:
 #' If the samples have names, and so has `group` or the rows of `data`, they are matched by name,
 #' and entries for other samples are ignored. A column of `data` that holds the samples' names will
-#' do as well. Otherwise they are taken in order.
+#' do as well. Otherwise they are taken in order, with a warning if `data` holds other names.
 #'
 #' @section A dispersion for each category:
 #' Real taxa differ in how variable they are. With one concentration for them all, the fitted
@@ -61,6 +61,9 @@ dirmult_fit <- function(y, group = NULL, data = NULL, dispersion = c("group", "s
   run <- begin_run(control)
   check_class(prior, "prior", "dirmult_prior")
   counts <- as_counts(y)
+  if (!is.null(data) && missing(group)) {
+    warn("`data` is given without `group`, so all samples form one group. Add, say, `~ site`.")
+  }
   data <- sample_table(y, data)
   model <- list(
     title = "a Dirichlet-multinomial posterior", data = counts, dispersion = dispersion,

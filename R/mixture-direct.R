@@ -34,12 +34,12 @@ rmixweights_direct <- function(n, likelihood, prior = 1, log = FALSE, control = 
 }
 
 # Does the set-up, and returns a function that makes the draws.
-direct_weights <- function(n, model, log_scale, run, more = list()) {
+direct_weights <- function(n, model, log_scale, run, is_handed_over = FALSE) {
   spec <- list(components = colnames(model$likelihood), prior = model$prior)
   advice <- if (any(model$prior < 1)) {
-    paste(
-      "The envelope needs a `prior` of 1 or more on components that carry weight. Use `prior = 1`,",
-      "or for a few components the chains of `rmixweights_perfect()`."
+    paste0(
+      "The envelope needs a `prior` of 1 or more on components that carry weight. Use `prior = 1`",
+      if (!is_handed_over) ", or for a few components the chains of `rmixweights_perfect()`", "."
     )
   } else {
     "Too many components are hard to tell apart. Merge or drop some that are alike, or use MCMC."
@@ -52,7 +52,7 @@ direct_weights <- function(n, model, log_scale, run, more = list()) {
   sampler$prepare <- function(run) ready
   function() {
     draw_exactly(n, sampler, run, rejection_task(), function(raw) {
-      more <- c(more, evidence_of(raw))
+      more <- c(if (is_handed_over) list(block_size = NA_real_), evidence_of(raw))
       new_draws(raw, "mixweights_draws", model, "rejection sampling", more = more)
     })
   }

@@ -54,7 +54,7 @@ rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_siz
     new_draws(raw, "mixweights_draws", model, method, block_size = raw$block_size)
   }
   direct <- function() {
-    draw <- direct_weights(n, model, scaled$log_scale, run, list(block_size = NA_real_))
+    draw <- direct_weights(n, model, scaled$log_scale, run, is_handed_over = TRUE)
     list(name = "`rmixweights_direct()`", draw = draw)
   }
   task <- block_task("restart", block_size, max_steps)

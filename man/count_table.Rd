@@ -45,22 +45,23 @@ differ, and rows and columns may be empty.
    Tool \tab Known by \tab What is done \cr
    biom, QIIME \tab \verb{#OTU ID}, or \code{taxonomy} \tab turned; the taxonomy is dropped \cr
    mothur \tab \code{numOtus}, or \code{label} and \code{Group} \tab \code{label} and \code{numOtus} are dropped \cr
+   mothur's count table \tab \code{Representative_Sequence} \tab turned; the totals are dropped \cr
    featureCounts \tab \code{Geneid}, \code{Length} and \code{Start}, or \code{.bam} \tab turned; annotation is dropped \cr
 }
 }
 
 \section{Untidy tables}{
 
-A column of text gives the names, wherever it is, and other columns of text are dropped. So are
-rows with no counts, such as blank lines, rules and footnotes; empty columns with no name; and a
-row or column labelled Total or Sum that holds the sums.
+A column of text gives the names, wherever it is, and other columns of text or dates are dropped.
+So are rows with no counts, such as blank lines, rules and footnotes; empty columns with no name;
+and a row or column labelled Total or Sum that holds the sums.
 
 A missing, negative or fractional value is an error that names the cell, and nothing is rounded
 for you. Estimated counts, as from salmon or Bracken, can be rounded; relative abundances cannot
 be used, because the model needs to know how many observations there were. A long table, with a
 row for each count, is an error that shows the \code{\link[=xtabs]{xtabs()}} call to widen it, or a warning if its
-columns could be categories. An unlabelled total or index, a column of trials beside one of
-successes, or row names like those of taxa, give a warning too.
+columns could be categories. An unlabelled total or index, a column of years, one of trials
+beside one of successes, or row names like those of taxa, give a warning too.
 }
 
 \section{Limits}{

@@ -58,7 +58,7 @@ categories that differ. \code{vignette("microbiome")} is a worked example.
 
 If the samples have names, and so has \code{group} or the rows of \code{data}, they are matched by name,
 and entries for other samples are ignored. A column of \code{data} that holds the samples' names will
-do as well. Otherwise they are taken in order.
+do as well. Otherwise they are taken in order, with a warning if \code{data} holds other names.
 }
 
 \section{A dispersion for each category}{

@@ -87,6 +87,8 @@ test_that("designs that cannot answer are refused, or say how far they reach", {
   expect_message(compare_groups(fit, cluster = gl(6, 2)), "below about 0.1. So nothing")
   expect_message(compare_groups(fit, permutations = 49), "more `permutations`")
   expect_silent(compare_groups(fit))
+  with_odd <- dirmult_fit(woods, replace(wood_soil, 1, "odd"), draws = 5)
+  expect_message(compare_groups(with_odd), "no p-value for \"odd\".*in that group nothing")
 })
 
 test_that("the observed mean shares stand beside the fitted ones", {

@@ -94,6 +94,37 @@ test_that("a workbook is read from its first sheet", {
   expect_message(count_table(path), "first sheet, \"counts\"")
 })
 
+test_that("a workbook's dates are not counts", {
+  for (package in c("readxl", "openxlsx")) skip_if_not_installed(package)
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  days <- as.Date("2020-05-01") + c(0, 7, 7)
+  counts <- cbind(oak = c(3, 0, 43952), ash = c(8, 1, 2))
+  openxlsx::write.xlsx(data.frame(site = c("a", "b", "c"), visited = days, counts), path)
+  expect_message(read <- count_table(path), "dropped the column \"visited\"")
+  expect_equal(read, `rownames<-`(counts, c("a", "b", "c")))
+  openxlsx::write.xlsx(data.frame(visited = days + 0:2, counts), path)
+  expect_equal(count_table(path), `rownames<-`(counts, format(days + 0:2)))
+})
+
+test_that("the index that write.csv() adds is found after fread() too", {
+  skip_if_not_installed("data.table")
+  path <- withr::local_tempfile(fileext = ".csv")
+  counts <- data.frame(oak = c(3, 0, 9, 9, 1), ash = c(8, 1, 2, 2, 0))[c(1, 3, 4, 5), ]
+  write.csv(counts, path)
+  expect_warning(read <- count_table(data.table::fread(path)), "not used as counts")
+  expect_equal(read, as.matrix(counts))
+})
+
+test_that("mothur's count table is turned, and its compressed form refused", {
+  lines <- c(
+    "Representative_Sequence\ttotal\tF3D0\tF3D1", "s1\t9\t7\t2", "s2\t4\t0\t4", "s3\t6\t5\t1"
+  )
+  expect_message(read <- count_table(saved_as(lines)), "mothur.*turned.*totals")
+  expect_equal(read, rbind(F3D0 = c(s1 = 7, s2 = 0, s3 = 5), F3D1 = c(2, 4, 1)))
+  compressed <- c("#Compressed Format: groupIndex,abundance.", lines[1], "s1\t9\t1,7\t2,2")
+  expect_input_error(count_table(saved_as(compressed)), "compress=f")
+})
+
 test_that("a file that cannot be read says why", {
   expect_input_error(count_table(tempfile()), "no file")
   expect_input_error(count_table(saved_as("")), "empty")

@@ -94,7 +94,10 @@ test_that("margins and index columns give a warning", {
   }
   expect_suspect(rbind(clean, all = colSums(clean)), "row 5 \\(\"all\"\\) is the sum")
   expect_suspect(rbind(clean, Total = 1:3), "labelled as a total, but is not the sum")
+  expect_suspect(rbind(clean, ToTaL = 1:3), "labelled as a total, but is not the sum")
   expect_suspect(structure(clean, dimnames = list(paste0("ASV_", 1:4), NULL)), "samples = ")
+  expect_suspect(cbind(clean, Year = 2019), "\"Year\"\\) looks like a date")
+  expect_silent(draws_from(margin.table(Titanic, c(1, 4))))
   expect_silent(draws_from(cbind(c(10, 4), c(20, 3), c(30, 7))))
   expect_suspect(unname(cbind(rowSums(clean), clean)), "column 1 is the sum")
   expect_suspect(cbind(1:4, unname(clean)), "column 1 looks like an index")

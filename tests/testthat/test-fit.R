@@ -83,6 +83,21 @@ test_that("groups are matched to samples by name wherever both have names", {
   expect_input_error(groups_of(mended, ~soil, meta[c(1:12, 2), ]), "several entries")
 })
 
+test_that("a sample sheet whose names do not match is not used in silence", {
+  expect_suspect <- function(code, pattern) {
+    expect_warning(code, pattern, class = "perfectsampling_warning")
+  }
+  aligned <- `rownames<-`(woods, paste0(rownames(woods), ".bam"))
+  for (header in c("sample", "tube")) {
+    sheet <- setNames(data.frame(rownames(woods), wood_soil), c(header, "soil"))[12:1, ]
+    expect_suspect(dirmult_fit(aligned, ~soil, sheet, draws = 0), "in order.*\"s1.bam\".*\"s12\"")
+  }
+  padded <- `rownames<-`(woods, sprintf("%03d", 1:12))
+  sheet <- data.frame(id = 12:1, soil = rev(wood_soil))
+  expect_suspect(dirmult_fit(padded, ~soil, sheet, draws = 0), "in order")
+  expect_suspect(dirmult_fit(woods, data = sheet, draws = 0), "without `group`")
+})
+
 test_that("a formula finds the sample data of phyloseq and SummarizedExperiment objects", {
   skip_if_not_installed("phyloseq")
   skip_if_not_installed("SummarizedExperiment")

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { CONCENTRATION_COST = 300, ALPHA_COST = 3000 };
+enum { QUANTILE_COST = 300, PANEL_COST = 500 };
 
 dirmult_conditionals *dirmult_conditionals_of(const dirmult_model *model) {
   dirmult_conditionals *const tables = SCRATCH_ZEROS(dirmult_conditionals, 1);
@@ -18,6 +18,7 @@ dirmult_conditionals *dirmult_conditionals_of(const dirmult_model *model) {
 static int32_t tabulate(dirmult_conditionals *tables, const tilted_density *target,
                         worker *self) {
   const int32_t count = inversion_tabulate(target, tables->panels + tables->kept);
+  worker_charge(self, PANEL_COST * (int64_t)count);
   if (count == 0) {
     worker_halt(self, RUN_UNRESOLVED);
   }
@@ -35,7 +36,7 @@ double log_concentration_quantile(dirmult_conditionals *tables, int64_t z_total,
                                   double u, worker *self) {
   const dirmult_model *const model = tables->model;
   cached_table *const table = &tables->slot[z_total % CACHED_TOTALS];
-  worker_charge(self, CONCENTRATION_COST);
+  worker_charge(self, QUANTILE_COST);
   if (table->z_total != z_total) {
     const tilted_density target = {log_g_of_concentration,
                                    model,
@@ -105,7 +106,7 @@ double log_alpha_quantile(dirmult_conditionals *tables, double shape, double log
       log_g_of_component,    &component, shape, tables->model->prior.dip,
       inversion_drop_for(u), 0,          2};
   guess_peak(&target, &component);
-  worker_charge(self, ALPHA_COST);
+  worker_charge(self, QUANTILE_COST);
   const int32_t count = tabulate(tables, &target, self);
   return count == 0 ? 0 : inversion_quantile(tables->panels + tables->kept, count, u);
 }

@@ -1,4 +1,4 @@
-# The Dirichlet-multinomial samplers beside Stan, on one core. Up to forty minutes.
+# The Dirichlet-multinomial samplers beside Stan, on one core. Up to half an hour.
 # Needs rstan, posterior, dirmult, vegan and DirichletMultinomial.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))

@@ -61,7 +61,9 @@ static curve_point point_at(const curve *path, double log_t) {
 
 posterior_centre dirmult_weak_centre(const dirmult_model *model, double *alpha,
                                      worker *self) {
-  const curve path = {model, SCRATCH(tilted_column, model->k), alpha, self};
+  curve path = {.model = model, .self = self};
+  path.column = SCRATCH(tilted_column, model->k);
+  path.alpha = alpha;
   for (int32_t j = 0; j < model->k; j++) {
     path.column[j] = tilted_column_of(&model->column[j]);
   }
@@ -69,13 +71,13 @@ posterior_centre dirmult_weak_centre(const dirmult_model *model, double *alpha,
   posterior_centre centre = {NAN, NAN, start.score};
   curve_point near = point_at(&path, log(start.mean_z / start.omega));
   curve_point far = near;
-  double step = near.slope > 0 ? -0.05 : 0.05;
-  for (int32_t tries = 0; !(near.slope * far.slope < 0); tries++, step *= 2) {
+  const double first_step = near.slope > 0 ? -0.05 : 0.05;
+  for (int32_t tries = 0; !(near.slope * far.slope < 0); tries++) {
     if (tries == MAX_WIDENINGS) {
       return centre;
     }
     near = far;
-    far = point_at(&path, near.log_t + step);
+    far = point_at(&path, near.log_t + ldexp(first_step, tries));
   }
   /* The product is the square of the bracket's width, in standard deviations. */
   for (int32_t tries = 0;

@@ -94,7 +94,7 @@ void draw_z(dirmult_chain *chain, stream_key key, worker *self) {
       successes[t] = (double)column.successes[are_equal ? LOWER : t];
     }
     keep_in_order(successes, tracks);
-    for (int32_t t = 0; t < tracks; t++) {
+    for (int32_t t = 0; t < TRACKS && t < tracks; t++) {
       /* The first trial of every non-zero cell is a success. */
       track[t].z[j] = chain->model->column[j].cells + (int64_t)successes[t];
       z_total[t] += track[t].z[j];

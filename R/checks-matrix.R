@@ -51,9 +51,14 @@ frame_as_numbers <- function(frame, name) {
   values
 }
 
+# `fread()` calls an empty first field "V1", as it does the first column of a file with no header.
+first_field <- function(header) {
+  if (header[1] == "V1" && !"V2" %in% header && length(header) > 2) "" else header[1]
+}
+
 # The column that a header's empty first field becomes, in each of the usual readers.
 is_saved_index <- function(column, header) {
-  name <- if (header[1] == "V1" && !"V2" %in% header && length(header) > 2) "" else header[1]
+  name <- first_field(header)
   if (!is.numeric(column) || length(column) < 2 || !name %in% c("X", "...1", "V1", "X1", "")) {
     return(FALSE)
   }

@@ -164,13 +164,16 @@ warn_of_margins <- function(sheet, name) {
   }
 }
 
+# "No" is a number, unless it stands beside "Yes".
+begins_with_index_name <- function(header) {
+  length(header) > 0 && is_named_like(header[1], paste0("^(x|[.]{3}1|no)$|", id_header)) &&
+    !any(is_named_like(header, "^yes$"))
+}
+
 warn_of_index <- function(sheet, name) {
   side <- if (sheet$is_turned) 1 else 2
   first <- line_of(sheet$values, side, 1)
-  header <- dimnames(sheet$values)[[side]]
-  pattern <- paste0("^(x|[.]{3}1|no)$|", id_header)
-  is_named <- length(header) > 0 && is_named_like(header[1], pattern) &&
-    !any(is_named_like(header, "^yes$"))
+  is_named <- begins_with_index_name(dimnames(sheet$values)[[side]])
   is_distinct <- length(first) > 1 && sum(first == 0) < 2 && is_named && !anyDuplicated(first)
   if (is_distinct || (length(first) >= 4 && all(diff(first) == 1))) {
     warn(

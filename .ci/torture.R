@@ -36,6 +36,11 @@ calls <- quote({
     trace_bounds(y, 2, update = "componentwise", start = c(3, 3), uniforms = TRUE),
     rdirmult_direct(2, y)[c("alpha", "log_evidence")],
     rdirmult_shared(2, list(y, y))[c("proportions", "log_evidence")],
+    weak_centre(spec$data, 0.5, c(1, 2))[c("alpha", "x", "sd")],
+    .Call(
+      ffi_dirmult_sum_quantiles, dirmult_chain_spec(dirmult_model(y, dirmult_prior()), "joint"), 2,
+      c(0.1, 0.9)
+    ),
     summarise_columns(y, NULL, 0.9),
     read_prior_table(prior_table(dirmult_weak_prior()), 1:2),
     .Call(ffi_log_pochhammer_ratio, 2, 3),

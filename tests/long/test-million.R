@@ -25,6 +25,16 @@ test_that("the Dirichlet-multinomial samplers agree with the oracle", {
   check("million: doubling", small, dirmult_prior(), rdirmult_perfect, 2, protocol = "doubling")
 })
 
+test_that("the convolution tree agrees with the oracle", {
+  check <- function(name, y, prior) {
+    truth <- dirmult_oracle(y, prior, grid = seq(-39.999, 49.999, by = 0.002))
+    expect_reported(name, p_of_any_prior(by_tree(million, y, prior), truth))
+  }
+  two_modes <- function(x) log(0.95 * dlnorm(x, -1, 0.1) + 0.05 * dlnorm(x, 5, 0.5))
+  check("million: tree, weak prior", cbind(paper_2, c(1, 0), 0, c(7, 1)), dirmult_weak_prior(0.5))
+  check("million: tree, two modes", paper_2, dirmult_prior(log_density = two_modes))
+})
+
 test_that("the count chains agree with their oracles", {
   set.seed(1)
   likelihood <- normal_mixture(20, 0:2)

@@ -26,10 +26,13 @@ static void reset(void *workspace, tracking tracked) {
   }
 }
 
+/* Psi runs the paper's trials. Its bounds on alpha stay apart, so those on z meet only
+ * by luck, which sums drawn by inversion leave too little room for. */
 static void update(void *workspace, int64_t position, stream_key key, worker *self) {
   dirmult_chain *const chain = workspace;
-  (position == 0 ? &vector_update : chain->phi)->draw_alpha(chain, key, self);
-  draw_z(chain, key, self);
+  const bool is_psi = position == 0;
+  (is_psi ? &vector_update : chain->phi)->draw_alpha(chain, key, self);
+  draw_z(chain, is_psi ? NULL : chain->sums, key, self);
   chain->last_key = key;
 }
 

@@ -43,6 +43,7 @@ dirmult_chain *dirmult_chain_of(const dirmult_model *model, const trial_column *
 
 /* The randomness of z. Most updates run no trials, so theirs is opened on demand. */
 typedef struct {
+  const trial_sums *tables;
   stream_key key;
   stream sums;
   trial_source trials;
@@ -56,10 +57,11 @@ static bool suits_table(const sum_column *table, double alpha, int64_t z) {
 
 static void count_successes(const dirmult_chain *chain, int32_t j, int64_t highest_z,
                             z_source *source, trial_column *column, worker *self) {
-  const sum_column *const table = chain->sums == NULL ? NULL : &chain->sums->column[j];
+  const trial_sums *const tables = source->tables;
+  const sum_column *const table = tables == NULL ? NULL : &tables->column[j];
   if (table != NULL && suits_table(table, column->largest_alpha, highest_z)) {
     for (int32_t g = 0; g < table->groups; g++) {
-      trial_sums_add(chain->sums, table->first_group + g, draw_uniform(&source->sums),
+      trial_sums_add(tables, table->first_group + g, draw_uniform(&source->sums),
                      column);
     }
     worker_charge(self, (int64_t)SUM_COST * table->groups * column->chains);
@@ -73,8 +75,10 @@ static void count_successes(const dirmult_chain *chain, int32_t j, int64_t highe
   }
 }
 
-void draw_z(dirmult_chain *chain, stream_key key, worker *self) {
-  z_source source = {.key = key, .sums = stream_open(key_child(key, KEY_SUMS))};
+void draw_z(dirmult_chain *chain, const trial_sums *tables, stream_key key,
+            worker *self) {
+  z_source source = {
+      .tables = tables, .key = key, .sums = stream_open(key_child(key, KEY_SUMS))};
   const int32_t tracks = chain->tracks;
   dirmult_track *const track = chain->track;
   const dirmult_track *const highest = &track[tracks > UPPER ? UPPER : LOWER];

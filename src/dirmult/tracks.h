@@ -45,8 +45,9 @@ const trial_column *dirmult_trials_of(const dirmult_model *model);
 dirmult_chain *dirmult_chain_of(const dirmult_model *model, const trial_column *trials,
                                 const alpha_update *phi, const dirmult_output *output);
 
-/* Equation (11). */
-void draw_z(dirmult_chain *chain, stream_key key, worker *self);
+/* Equation (11). Without `tables`, every trial is run. */
+void draw_z(dirmult_chain *chain, const trial_sums *tables, stream_key key,
+            worker *self);
 
 /* The uniform of column j; that of the concentration is number k. */
 static inline double quantile_uniform(stream_key key, int32_t j) {

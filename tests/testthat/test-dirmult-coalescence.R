@@ -138,6 +138,13 @@ test_that("the paper's blocks coalesce as often as in an independent implementat
   }
 })
 
+test_that("blocks of one update are the paper's vector algorithm, whichever update is named", {
+  times <- function(update, seed) {
+    coalescence_times(rbind(c(3, 5), c(4, 6)), 1, 1000, update = update, control = seeded(seed))
+  }
+  expect_exact(p_of_two_samples(times("joint", 1), times("componentwise", 2)))
+})
+
 test_that("the mean time to coalescence lies between Theorem 1's bounds", {
   skip_on_cran()
   for (update in c("joint", "componentwise")) {

@@ -1,4 +1,4 @@
-# Stein and Meng's section 5, beside their figures. About ten minutes. Writes figure2.pdf.
+# Stein and Meng's section 5, beside their figures. About five minutes. Writes figure2.pdf.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))

@@ -26,7 +26,7 @@ void dirmult_gibbs(dirmult_chain *chain, const double *initial_alpha, stream_key
   }
   for (int64_t row = 0; row < chain->output->rows && !worker_halted(self); row++) {
     const stream_key step = key_child(key, row);
-    draw_z(chain, chain->sums, step, self);
+    draw_z(chain, NULL, step, self);
     chain->phi->draw_alpha(chain, step, self);
     store_state(chain, row);
   }

@@ -98,6 +98,7 @@ void draw_z(dirmult_chain *chain, const trial_sums *tables, stream_key key,
       successes[t] = (double)column.successes[are_equal ? LOWER : t];
     }
     keep_in_order(successes, tracks);
+    /* The static analyser cannot see that tracks <= TRACKS. */
     for (int32_t t = 0; t < TRACKS && t < tracks; t++) {
       /* The first trial of every non-zero cell is a success. */
       track[t].z[j] = chain->model->column[j].cells + (int64_t)successes[t];

@@ -30,17 +30,10 @@ rdirmult_shared <- function(n, tables, prior = dirmult_weak_prior(), control = p
   n <- check_draw_count(n)
   run <- begin_run(control)
   check_class(prior, "prior", "dirmult_prior")
-  part <- shared_part(read_tables(tables), prior)
-  model <- c(list(title = "Dirichlet-multinomial posteriors with one concentration"), part)
-  draw_exactly(n, tree_sampler(list(all = part)), run, tree_task(), function(raw) {
-    raw$concentration <- raw$concentration[[1]]
-    raw$overdispersion <- 1 / (1 + raw$concentration)
-    raw$fields <- c("concentration", "overdispersion", "proportions", "steps")
-    new_draws(raw, "dirmult_shared", model, "the convolution tree", more = evidence_of(raw))
-  })
+  draw_shared(n, read_tables(tables, run), prior, run)
 }
 
-read_tables <- function(tables) {
+read_tables <- function(tables, run) {
   if (!is.list(tables) || is.data.frame(tables) || length(tables) == 0) {
     abort_input(
       "`tables` must be a list of tables of counts, not ", describe(tables), ". For one table, ",
@@ -49,21 +42,13 @@ read_tables <- function(tables) {
   }
   labels <- make.unique(labels_or_numbers(names(tables), length(tables)))
   read_one <- function(number) {
+    check_deadline(run)
     in_context(
       as_counts(tables[[number]]),
       paste0("In ", describe_place("table", number, names(tables)), ": ")
     )
   }
   stats::setNames(lapply(seq_along(tables), read_one), labels)
-}
-
-# A part for tree_sampler(), from a named list of as_counts().
-shared_part <- function(counts, prior) {
-  tables <- lapply(counts, function(data) {
-    list(data = data, delta = complete_delta(prior, data$categories))
-  })
-  shape <- mean(vapply(tables, function(table) sum(table$delta), 0))
-  list(tables = tables, prior = complete_concentration_prior(prior, shape))
 }
 
 # One matrix from a named list of them, with columns like "table:category".

@@ -91,6 +91,14 @@ continuation <- function(run, asked, settled, count_name = NULL) {
   )
 }
 
+# For every loop of set-up in R. There are no draws yet to keep.
+check_deadline <- function(run) {
+  if (clock() > run$deadline) {
+    package_state$last_draws <- NULL
+    stop_early(list(status = "timeout"), continuation(run, settled = 0))
+  }
+}
+
 # Signals the timeout, interrupt or error that stopped a run. Does nothing for a complete one.
 stop_early <- function(raw, detail = ".", draws = NULL) {
   if (raw$status == "timeout") {

@@ -80,7 +80,6 @@ draw_by_tree <- function(n, model, run, more = list()) {
   draw_exactly(n, sampler, run, tree_task(), function(raw) {
     raw[c("proportions", "concentration")] <- list(raw$proportions$all, raw$concentration$all)
     raw$alpha <- alpha_from(raw$concentration, raw$proportions)
-    raw$fields <- c("alpha", raw$fields)
     new_dirmult_draws(raw, model, "the convolution tree", c(more, evidence_of(raw)))
   })
 }

@@ -41,7 +41,6 @@ new_dirmult_draws <- function(raw, model, method, more) {
 
 add_overdispersion <- function(x) {
   x$overdispersion <- 1 / (1 + x$concentration)
-  x$fields <- append(x$fields, "overdispersion", match("concentration", x$fields))
   x
 }
 

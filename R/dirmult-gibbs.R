@@ -46,12 +46,12 @@ rdirmult_gibbs <- function(n, y, prior = dirmult_prior(), update = c("standard",
   check_within_reach(raw, sampler, task)
   stop_early(raw)
   raw$steps <- rep(1, n)
-  raw$fields <- sampler$fields
   raw <- add_overdispersion(raw)
+  fields <- layout_of(raw, "dirmult_mcmc")$fields
   structure(
-    c(raw[raw$fields], list(
+    c(raw[fields], list(
       seed = run$seed, method = paste(update, "Gibbs sampler"), model = model,
-      fields = raw$fields, format_version = format_version
+      fields = fields, format_version = format_version
     )),
     class = "dirmult_mcmc"
   )

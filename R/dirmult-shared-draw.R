@@ -7,7 +7,6 @@ draw_shared <- function(n, counts, prior, run) {
   draw_exactly(n, tree_sampler(list(all = part)), run, tree_task(), function(raw) {
     raw$concentration <- raw$concentration[[1]]
     raw$overdispersion <- 1 / (1 + raw$concentration)
-    raw$fields <- c("concentration", "overdispersion", "proportions", "steps")
     new_draws(raw, "dirmult_shared", model, "the convolution tree", more = evidence_of(raw))
   })
 }

@@ -46,13 +46,13 @@ call_tree_build <- function(spec, settings) .Call(ffi_tree_build, spec, settings
 
 call_tree_draws <- function(spec, settings) .Call(ffi_tree_draws, spec, settings)
 
-# Each of the named `parts` has a `prior` for one concentration, and named `tables` that share it.
-# The draws have a `concentration` for each part and `proportions` for each table, as named lists.
+# Each of the `parts` has a `prior` for one concentration, and `tables` that share it. The draws
+# have a `concentration` for each part and `proportions` for each table, under their names if any.
 tree_sampler <- function(parts) {
   tables <- lapply(parts, `[[`, "tables")
   categories <- lapply(do.call(c, unname(tables)), function(table) table$data$categories)
   new_sampler(call_tree_draws, list(categories = categories, sizes = lengths(tables)),
-    fields = c("proportions", "concentration"),
+    fields = c("proportions", "concentration"), in_parts = c("proportions", "concentration"),
     bytes = 16 * (sum(lengths(categories)) + length(parts)), advice = tree_advice,
     has_step_limit = FALSE, prepare = function(run) prepare_parts(parts, run)
   )

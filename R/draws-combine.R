@@ -2,6 +2,8 @@
 #' @export
 c.perfect_draws <- function(...) {
   parts <- lapply(Filter(Negate(is.null), list(...)), upgrade_format)
+  is_unstarted <- vapply(parts, inherits, NA, "unstarted_draws")
+  parts <- parts[!is_unstarted | all(is_unstarted)]
   check_joinable(parts)
   # A run that was cut short may have no draws, and so no settings or evidence either.
   drawn <- Filter(function(part) draw_count(part) > 0, parts)
@@ -9,7 +11,7 @@ c.perfect_draws <- function(...) {
     drawn <- parts
   }
   joined <- drawn[[1]]
-  joined[joined$fields] <- bind_draws(parts, joined$fields)
+  joined[joined$fields] <- bind_draws(parts, layout_of(joined))
   joined$runs <- merge_runs(do.call(rbind, lapply(parts, `[[`, "runs")))
   joined$seed <- unique(unname(joined$runs[, "seed"]))
   for (setting in intersect(c("block_size", "method"), names(joined))) {
@@ -25,8 +27,8 @@ c.perfect_draws <- function(...) {
 }
 
 check_joinable <- function(parts) {
-  first <- model_identity(parts[[1]])
-  for (part in parts[-1]) {
+  first <- if (inherits(parts[[1]], "perfect_draws")) model_identity(parts[[1]])
+  for (part in parts) {
     if (!inherits(part, "perfect_draws") ||
       !identical(model_identity(part), first, ignore.environment = TRUE)) {
       abort_input(
@@ -54,16 +56,6 @@ captured_by <- function(value, depth = 3) {
   }
   lapply(setdiff(all.names(body(value)), names(formals(value))), function(name) {
     captured_by(tryCatch(get0(name, environment(value)), error = function(e) NULL), depth - 1)
-  })
-}
-
-bind_draws <- function(parts, fields) {
-  lapply(fields, function(field) {
-    values <- unname(lapply(parts, `[[`, field))
-    if (is_list_of_fields(values[[1]])) {
-      return(stats::setNames(bind_draws(values, seq_along(values[[1]])), names(values[[1]])))
-    }
-    do.call(if (is.matrix(values[[1]])) rbind else c, values)
   })
 }
 

@@ -78,7 +78,7 @@ without_weights <- function(x) {
     "The draws were resampled by their importance weights; their effective sample size is ",
     format_count(round(x$ess)), " at most."
   )
-  x[x$fields] <- lapply(unclass(x)[x$fields], take_draws, pick_draws(x, draw_count(x)))
+  x <- take_draws(x, pick_draws(x, draw_count(x)))
   x$log_weights[] <- 0
   x
 }

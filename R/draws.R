@@ -7,7 +7,8 @@
 #' * `$seed`: the seed; several, if runs with different seeds were joined.
 #' * `$runs`: a matrix with the `seed`, `first` draw number and `count` of each run.
 #' * `$method` and `$model`: how the draws were made, and from what.
-#' * `$fields`: the names of the fields that have a row or an element for each draw.
+#' * `$fields`: the names of the fields that have a row or an element for each draw, or are
+#'   lists of such values, one for each group or table.
 #' * `$format_version`: the layout of this list. Later versions of the package will read results
 #'   saved with [saveRDS()].
 #'
@@ -30,28 +31,32 @@
 #' @name perfect_draws
 NULL
 
-format_version <- 2L
+format_version <- 3L
 
 # Results of version 1 lack the overdispersion, and keep a detail of the chains in a prior's table.
+# Those of version 2 need no change.
 upgrade_format <- function(x) {
   if (!inherits(x, "perfect_draws") || x$format_version >= format_version) {
     return(x)
   }
-  if (inherits(x, "dirmult_draws")) {
+  if (x$format_version == 1 && inherits(x, "dirmult_draws")) {
     x <- add_overdispersion(x)
+    x$fields <- layout_of(x)$fields
     if (!is.null(x$model$prior$table)) x$model$prior$table$dip <- NULL
   }
   x$format_version <- format_version
   x
 }
 
-# `model` identifies the distribution, and has a `title`. Further fields come in `...` or `more`.
+# `model` identifies the distribution, and has a `title`. The fields that `result_layouts` declares
+# for the `class` are taken from `raw`. Others come in `...` or `more`.
 new_draws <- function(raw, class, model, method, ..., more = list()) {
+  fields <- layout_of(raw, class)$fields
   shared <- list(
     seed = raw$runs[[1, "seed"]], runs = raw$runs, method = method, model = model,
-    fields = raw$fields, format_version = format_version
+    fields = fields, format_version = format_version
   )
-  structure(c(raw[raw$fields], list(...), more, shared), class = c(class, "perfect_draws"))
+  structure(c(raw[fields], list(...), more, shared), class = c(class, "perfect_draws"))
 }
 
 draw_count <- function(x) length(x$steps)

@@ -25,7 +25,7 @@ run_distributed <- function(sampler, run, task, report) {
     interrupt = function(condition) TRUE
   )
   stopped <- if (is_interrupted) list(no_draws(sampler, run, task, list(status = "interrupted")))
-  join_chunks(c(queue$parts, stopped), sampler$fields)
+  join_chunks(c(queue$parts, stopped), sampler)
 }
 
 # Starts a chunk or collects one, in order. `FALSE` once there is nothing more to wait for.
@@ -90,7 +90,7 @@ check_chunk_at_home <- function(part, job, task) {
   }
   task$count <- 1
   own <- run_task(job$sampler, job$run, task)
-  first_draw <- function(raw) lapply(raw[job$sampler$fields], take_draws, 1)
+  first_draw <- function(raw) take_draws(raw, 1, job$sampler)[job$sampler$fields]
   if (own$status == "complete" && !isTRUE(all.equal(first_draw(own), first_draw(part)))) {
     abort_input(
       "Draw ", format_count(task$first), " came out differently on a worker and here, so the ",
@@ -102,10 +102,10 @@ check_chunk_at_home <- function(part, job, task) {
 }
 
 # Only the last of the `parts` may be incomplete.
-join_chunks <- function(parts, fields) {
+join_chunks <- function(parts, layout) {
   raw <- parts[[1]]
   last <- parts[[length(parts)]]
-  raw[fields] <- bind_draws(parts, fields)
+  raw[layout$fields] <- bind_draws(parts, layout)
   raw[c("status", "caught")] <- list(last$status, last$caught)
   raw
 }

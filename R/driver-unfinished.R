@@ -14,10 +14,9 @@ finish_run <- function(raw, sampler, run, task, build) {
   if (!is.finite(max(raw$steps, 0))) {
     # Only Fill's algorithm may pass over a draw that met the limit; its steps are then Inf.
     kept <- which(is.finite(raw$steps[seq_len(settled)]))
-    raw[sampler$fields] <- lapply(raw[sampler$fields], take_draws, kept)
+    raw <- take_draws(raw, kept, sampler)
   }
   raw$runs <- cbind(seed = run$seed, first = run$first, count = settled)
-  raw$fields <- sampler$fields
   draws <- build(raw)
   if (raw$status != "complete") {
     package_state$last_draws <- draws
@@ -30,17 +29,6 @@ finish_run <- function(raw, sampler, run, task, build) {
 # How many draws come before the first unfinished one. `steps` is `NA` for an unfinished draw.
 settled_count <- function(steps) {
   if (anyNA(steps)) which.max(is.na(steps)) - 1 else as.double(length(steps))
-}
-
-# A field is a matrix with a row for each draw, a vector or list with an element for each, or a
-# named list of such fields.
-is_list_of_fields <- function(values) is.list(values) && !is.null(names(values))
-
-take_draws <- function(values, rows) {
-  if (is_list_of_fields(values)) {
-    return(lapply(values, take_draws, rows))
-  }
-  if (is.matrix(values)) values[rows, , drop = FALSE] else values[rows]
 }
 
 check_within_reach <- function(raw, sampler, task) {
@@ -91,12 +79,17 @@ continuation <- function(run, asked, settled, count_name = NULL) {
   )
 }
 
-# For every loop of set-up in R. There are no draws yet to keep.
+# For every loop of set-up in R.
 check_deadline <- function(run) {
-  if (clock() > run$deadline) {
-    package_state$last_draws <- NULL
-    stop_early(list(status = "timeout"), continuation(run, settled = 0))
-  }
+  if (clock() > run$deadline) stop_before_draws(run, list(status = "timeout"))
+}
+
+# The model may not be known yet, so the empty result is one that `c()` joins to any other.
+stop_before_draws <- function(run, raw) {
+  empty <- list(steps = numeric(), runs = cbind(seed = run$seed, first = run$first, count = 0))
+  model <- list(title = "a run that stopped during set-up")
+  package_state$last_draws <- new_draws(empty, "unstarted_draws", model, "none")
+  stop_early(raw, continuation(run, settled = 0), package_state$last_draws)
 }
 
 # Signals the timeout, interrupt or error that stopped a run. Does nothing for a complete one.

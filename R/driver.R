@@ -9,8 +9,9 @@ work_limits <- list(pilot_run = 15e9, draw = 30e9, hand_over = 8e7)
 stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)
 
 # A model, as the driver sees it. `call(spec, settings)` is its C routine. `fields` are the results
-# with a row or an element for each draw, and `bytes` their size for one. `advice` says what to try
-# when coalescence is out of reach. These are optional:
+# that grow with the draws, as in new_layout(), and `bytes` their size for one. `advice` says what
+# to try when coalescence is out of reach. These are optional:
+#   in_parts        as in new_layout()
 #   can_part        whether bounds that have met can part again
 #   seldom_parts    whether an automatic pilot may ignore that, and save a replay of its runs
 #   when_slow       advice for long runs
@@ -19,9 +20,10 @@ stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)
 #   has_step_limit  FALSE if the sampler takes no `max_steps`
 #   prepare         a function of the run that does the set-up once, and returns its `status` and
 #                   more of the `spec`
-new_sampler <- function(call, spec, fields, bytes, advice, ...) {
-  list(
-    call = call, spec = spec, fields = c(fields, "steps"), bytes = bytes + 8, advice = advice, ...
+new_sampler <- function(call, spec, fields, bytes, advice, ..., in_parts = character()) {
+  c(
+    new_layout(fields, in_parts),
+    list(call = call, spec = spec, bytes = bytes + 8, advice = advice, ...)
   )
 }
 
@@ -179,5 +181,12 @@ run_to_end <- function(sampler, control, task) {
   raw <- run_draws(sampler, run, task)
   check_within_reach(raw, sampler, task)
   stop_early(raw)
+  raw
+}
+
+# A C routine that a sampler needs before it can be described.
+run_set_up <- function(routine, run) {
+  raw <- run_pilot_task(routine, run, list(count = 0))
+  if (raw$status != "complete") stop_before_draws(run, raw)
   raw
 }

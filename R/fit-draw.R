@@ -25,7 +25,6 @@ fit_parts <- function(model, has_own_shape) {
     Map(as_table, node_counts(counts, model$layout), deltas)
   })
   tables <- unlist(tables, recursive = FALSE, use.names = FALSE)
-  names(tables) <- seq_along(tables)
   if (model$dispersion == "shared") {
     return(list(all = list(tables = tables, prior = model$prior)))
   }
@@ -50,6 +49,5 @@ gather_by_group <- function(raw, model) {
     structure(values, dimnames = list(NULL, categories))
   })
   raw$overdispersion <- lapply(raw$concentration, function(values) 1 / (1 + values))
-  raw$fields <- c("proportions", "concentration", "overdispersion", "steps")
   raw
 }

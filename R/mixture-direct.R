@@ -73,7 +73,7 @@ prepare_weights <- function(sampler, run, model, log_scale, count) {
     sampler$spec <- c(sampler$spec, envelope_spec(envelope, mixture))
     # The seed is fixed, so that the envelope depends on the model alone.
     rate <- measure_acceptance(sampler, replace(run, "seed", 0), 0)
-    if (rate$status != "complete") stop_early(rate, continuation(run, count, 0))
+    if (rate$status != "complete") stop_before_draws(run, rate)
     rate$log_rate > log(min(0.3, rate$cost / 3e5))
   }
   envelope <- best_envelope(mixture, is_good, run$deadline)

@@ -141,7 +141,7 @@ time_reversal <- function(chain, fill) {
     abort_input("`start` must be one state, not ", describe(fill$start), ".")
   }
   solver <- list(call = call_finite_stationary, spec = chain, advice = "Use `method = \"cftp\"`.")
-  log_mass <- run_to_end(solver, replace(fill$run, "progress", FALSE), list(count = 0))$log_mass
+  log_mass <- run_set_up(solver, fill$run)$log_mass
   if (is.null(start)) {
     start <- which.max(log_mass)
   }

@@ -104,7 +104,7 @@ chain_sampler <- function(chain, tour = 1, fill = NULL) {
 
 new_chain_draws <- function(raw, chain, method, algorithm) {
   raw$states <- raw$tours[, 1]
-  raw$fields <- c("states", if (ncol(raw$tours) > 1) "tours", "steps")
+  if (ncol(raw$tours) == 1) raw$tours <- NULL
   description <- switch(method,
     cftp = "coupling from the past",
     read_once = "read-once coupling from the past",

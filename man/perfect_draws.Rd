@@ -43,7 +43,8 @@ its own help page lists, it has these.
 \item \verb{$seed}: the seed; several, if runs with different seeds were joined.
 \item \verb{$runs}: a matrix with the \code{seed}, \code{first} draw number and \code{count} of each run.
 \item \verb{$method} and \verb{$model}: how the draws were made, and from what.
-\item \verb{$fields}: the names of the fields that have a row or an element for each draw.
+\item \verb{$fields}: the names of the fields that have a row or an element for each draw, or are
+lists of such values, one for each group or table.
 \item \verb{$format_version}: the layout of this list. Later versions of the package will read results
 saved with \code{\link[=saveRDS]{saveRDS()}}.
 }

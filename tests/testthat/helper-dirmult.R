@@ -137,7 +137,7 @@ expect_abandoning_shows <- function(n, block_size, ...) {
   truth <- dirmult_oracle(y, prior, grid = seq(-60, 8, by = 0.005))
   fit <- rdirmult_perfect(n, y, prior, block_size, ..., control = seeded())
   expect_exact(p_of_dirmult(fit, truth))
-  fit[fit$fields] <- lapply(fit[fit$fields], take_draws, which(fit$steps == block_size))
+  fit <- take_draws(fit, which(fit$steps == block_size))
   expect_biased(p_of_dirmult(fit, truth))
 }
 

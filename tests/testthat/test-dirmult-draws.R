@@ -40,7 +40,7 @@ for (sampler in c("rdirmult_perfect", "rdirmult_direct")) {
     }
     expect_false(anyNA(summary(suppressWarnings(reweight(fit, dirmult_prior(rate = 1e-9))))$mean))
 
-    fit[fit$fields] <- lapply(fit[fit$fields], take_draws, which(is_infinite)[1])
+    fit <- take_draws(fit, which(is_infinite)[1])
     counts <- vapply(simulate(fit, 2000, seed = 1), `[`, 0, 1)
     expect_exact(p_of_shares(counts + 1, dbinom(0:2, 2, fit$proportions[1, 1])))
   })

@@ -8,7 +8,7 @@ test_that("both Gibbs samplers converge to the oracle", {
   for (case in cases) {
     y <- rbind(c(5, 2, 0), c(1, 6, 1))
     chain <- rdirmult_gibbs(40000, y, case[[2]], case[[1]])
-    chain[chain$fields] <- lapply(chain[chain$fields], take_draws, seq(100, 40000, by = 20))
+    chain <- take_draws(chain, seq(100, 40000, by = 20))
     expect_exact(p_of_dirmult(chain, dirmult_oracle(y, case[[2]])))
   }
 })

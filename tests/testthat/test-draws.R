@@ -7,16 +7,19 @@ for (name in names(every_sampler)) {
     expect_output(print(summary(fit)), "mcse")
     expect_output(print(every_sampler[[name]](0, seeded())), "^0 exact draws")
     expect_equal(c(nrow(values), nrow(as.data.frame(fit)), length(fit$steps)), c(40, 40, 40))
-    expect_equal(coef(fit), colMeans(values))
+    table <- summary(fit)
+    has_mean <- !is.na(table$mean)
+    lacks_mean <- colnames(values) %in% table$variable[!has_mean]
+    centres <- replace(colMeans(values), lacks_mean, apply(values, 2, median)[lacks_mean])
+    expect_equal(coef(fit), centres)
     expect_equal(
       unname(confint(fit, 1, 0.5)[1, ]), quantile(values[, 1], c(0.25, 0.75), names = FALSE)
     )
     expect_true(draws_a_plot(plot(fit)))
 
     for (package in c("posterior", "coda")) skip_if_not_installed(package)
-    table <- summary(fit)
     expect_equal(posterior::variables(posterior::as_draws_df(fit)), table$variable)
-    expect_equal(unname(colMeans(coda::as.mcmc(fit))), table$mean)
+    expect_equal(unname(colMeans(coda::as.mcmc(fit)))[has_mean], table$mean[has_mean])
   })
 }
 

@@ -1,11 +1,3 @@
-local_workers <- function(frame = parent.frame()) {
-  skip_on_cran()
-  skip_if_not_installed("future")
-  skip_unless_installed_copy()
-  previous <- future::plan(future::multisession, workers = 2)
-  withr::defer(future::plan(previous), frame)
-}
-
 # Runs `code` as if typed at the prompt, and clears up after the test.
 at_prompt <- function(code, frame = parent.frame()) {
   before <- ls(globalenv())

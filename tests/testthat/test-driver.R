@@ -1,23 +1,3 @@
-for (name in names(every_sampler)) {
-  test_that(paste("a draw depends on its seed and number alone:", name), {
-    draw <- every_sampler[[name]]
-    whole <- draw(60, seeded(threads = 1))
-    expect_identical(draw(60, seeded(threads = 2)), whole)
-    expect_identical(
-      c(draw(25, seeded()), draw(0, seeded(first = 26)), draw(35, seeded(first = 26))), whole
-    )
-    expect_false(identical(as.matrix(draw(60, seeded(2))), as.matrix(whole)))
-
-    set.seed(3)
-    first <- draw(20, perfect_control())
-    second <- draw(20, perfect_control())
-    set.seed(3)
-    expect_identical(draw(20, perfect_control()), first)
-    expect_identical(draw(20, seeded(second$seed)), second)
-    expect_false(first$seed == second$seed)
-  })
-}
-
 test_that("a time limit keeps the finished draws, and the run can be continued", {
   y <- 5 * occupationalStatus
   draw <- function(n, ...) suppressMessages(rdirmult_perfect(n, y, control = seeded(...)))
@@ -96,16 +76,12 @@ test_that("Ctrl-C is honoured inside a long draw, and keeps the finished ones", 
   expect_identical(some$states, quick$states)
 })
 
-test_that("workers of a future plan give the draws of a local run", {
+test_that("a time limit on workers keeps the finished draws", {
   skip_on_cran()
   skip_if_not_installed("future")
   skip_unless_installed_copy()
   previous <- future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(previous))
-  for (draw in every_sampler[c("perfect", "direct", "tree", "hmm", "finite")]) {
-    expect_identical(draw(51, seeded(distribute = TRUE, first = 4)), draw(51, seeded(first = 4)))
-  }
-
   draw <- function(n, ...) {
     suppressMessages(rdirmult_perfect(n, occupationalStatus, control = seeded(...)))
   }

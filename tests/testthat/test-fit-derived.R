@@ -1,8 +1,7 @@
 # One draw, many times over, so that what follows from it has a closed form.
 frozen_fit <- function(dispersion, copies = 2e4) {
   fit <- dirmult_fit(woods, wood_soil, NULL, dispersion, dirmult_prior(2), 1, seeded())
-  fit[fit$fields] <- take_draws(unclass(fit)[fit$fields], rep(1, copies))
-  fit
+  take_draws(fit, rep(1, copies))
 }
 
 beta_truth <- function(a, b) {

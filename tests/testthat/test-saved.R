@@ -11,6 +11,13 @@ for (file in list.files(test_path("fixtures"), "[.]rds$", full.names = TRUE)) {
       expect_output(print(fit), "^5 ")
       expect_equal(c(nrow(suppressMessages(as.matrix(fit))), nrow(as.data.frame(fit))), c(5, 5))
       expect_true(draws_a_plot(plot(fit)))
+      expect_identical(layout_of(fit)$fields, fit$fields)
+      if (inherits(fit, "perfect_draws") && is.null(fit$log_weights)) {
+        other <- replace(fit, "runs", list(fit$runs + cbind(1, 0, 0)))
+        joined <- c(fit, other)
+        expect_identical(joined$fields, layout_of(joined)$fields)
+        expect_identical(take_draws(joined, 6:10)[fit$fields], fit[fit$fields])
+      }
     }
     y <- rbind(north = c(oak = 5, ash = 10), south = c(6, 9))
     expect_length(c(saved$draws$direct, rdirmult_direct(2, y, control = seeded()))$concentration, 7)

@@ -3,7 +3,13 @@ template:
 
 reference:
 - title: Analyse a table of counts
-  contents: [count_table, dirmult_fit, dirmult_fit_methods, compare_groups, group_comparison]
+  contents:
+  - count_table
+  - sample_matching
+  - dirmult_fit
+  - dirmult_fit_methods
+  - compare_groups
+  - group_comparison
 - title: Derive quantities, and check the model
   contents:
   - sample_proportions

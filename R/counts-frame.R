@@ -25,7 +25,9 @@ frame_sheet <- function(frame, samples, name) {
     export, is_turned, names(columns)[role == "dropped"], nrow(frame) - length(rows)
   ))
   values <- columns_as_matrix(columns[kept], length(rows), labels[rows], rows, is_turned)
-  new_sheet(values, rows, kept, is_turned, changes)
+  is_label <- role %in% c("names", "dropped") & !is_turned
+  about <- if (any(is_label)) list2DF(columns[is_label])
+  c(new_sheet(values, rows, kept, is_turned, changes), about = list(about))
 }
 
 own_row_names <- function(frame) if (.row_names_info(frame) > 0) row.names(frame)

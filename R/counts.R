@@ -77,13 +77,21 @@ count_table <- function(x, samples = c("auto", "rows", "columns")) {
 count_limits <- list(rows = 1e7, columns = 1e6, cell = 1e12, total = 1e15, chain_cell = 2e9)
 
 # The non-zero cells of a table, column by column, with its dimensions and names.
-as_counts <- function(y) {
-  values <- checked_counts(y, "auto", "y")$values
-  c(nonzero_cells(values), list(
+as_counts <- function(y, with_data = FALSE) {
+  sheet <- checked_counts(y, "auto", "y")
+  values <- sheet$values
+  counts <- c(nonzero_cells(values), list(
     dim = dim(values), samples = rownames(values),
     categories = labels_or_numbers(colnames(values), ncol(values))
   ))
+  if (with_data && !is.null(sheet$about)) {
+    counts$sample_data <- sheet$about[sheet$places[[1]], , drop = FALSE]
+  }
+  counts
 }
+
+# A readable name for each category, or `NULL`.
+taxon_names <- function(counts) NULL
 
 # A "sheet" is a table on its way in: its `values`, with samples in rows; the `places` that its rows
 # and columns had in the input; whether it `is_turned`; and `changes`, in words.
@@ -188,16 +196,21 @@ check_count_array <- function(x, name) {
 # The table inside a phyloseq or SummarizedExperiment object.
 container_sheet <- function(x, samples, name) {
   is_turned <- FALSE
+  about <- NULL
   if (methods::is(x, "phyloseq") || methods::is(x, "otu_table")) {
+    about <- if (methods::is(x, "phyloseq")) as_plain_frame(phyloseq::sample_data(x, FALSE))
+    about <- about[phyloseq::sample_names(phyloseq::otu_table(x)), , drop = FALSE]
     is_turned <- phyloseq::taxa_are_rows(phyloseq::otu_table(x))
     x <- methods::as(phyloseq::otu_table(x), "matrix")
   } else if (methods::is(x, "SummarizedExperiment")) {
     is_turned <- TRUE
+    about <- as_plain_frame(SummarizedExperiment::colData(x))
     x <- counts_assay(x, name)
   }
   values <- as_count_array(x, name)
   is_turned <- if (samples == "auto") is_turned else samples == "columns"
-  new_sheet(transposed(values, is_turned), seq_len(nrow(values)), seq_len(ncol(values)), is_turned)
+  places <- lapply(dim(values), seq_len)
+  c(new_sheet(transposed(values, is_turned), places[[1]], places[[2]], is_turned), about = list(about))
 }
 
 counts_assay <- function(x, name) {

@@ -63,7 +63,8 @@ heading.dirmult_fit <- function(x) {
   c(
     paste0(count_of(draw_count(x), "exact draw"), " from ", x$model$title),
     describe_dirmult_model(x$model),
-    paste0("Model: ", count_of(nlevels(x$group), "group"), ", with ", dispersion)
+    paste0("Model: ", count_of(nlevels(x$group), "group"), ", with ", dispersion),
+    x[["matching"]]
   )
 }
 

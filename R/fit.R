@@ -6,19 +6,16 @@
 #'
 #' @param y The counts, in any form that [count_table()] reads, or the path of a file.
 #' @param group `NULL` for one group; a vector or factor with an entry for each sample; or a
-#'   one-sided formula such as `~ diet`. A formula is looked up in `data`, or else in the sample
-#'   data of a phyloseq or SummarizedExperiment object. Groups are the only covariates.
+#'   one-sided formula such as `~ diet`. A formula is looked up in `data`, or else in what `y`
+#'   holds about its samples. For other covariates, see `betabinom_fit()`.
 #' @param data `NULL`, or a data frame with a row for each sample.
 #' @param dispersion String: one concentration for each `"group"`; one that is `"shared"` by all
 #'   groups; or one for each `"category"` in each group.
 #' @param prior A [dirmult_weak_prior()] or [dirmult_prior()], which every group has independently.
 #' @param draws Whole number: how many draws.
 #' @param control A [perfect_control()].
-#'
-#' @section Matching groups to samples:
-#' If the samples have names, and so has `group` or the rows of `data`, they are matched by name,
-#' and entries for other samples are ignored. A column of `data` that holds the samples' names will
-#' do as well. Otherwise they are taken in order, with a warning if `data` holds other names.
+#' @param id String: the column of `data` that names the samples, or `"row.names"`. `FALSE` takes
+#'   the rows in order. `NULL` finds the names, as [sample_matching] describes.
 #'
 #' @section A dispersion for each category:
 #' Real taxa differ in how variable they are. With one concentration for them all, the fitted
@@ -37,8 +34,9 @@
 #'     categories of the last table have the same values.
 #'   * `$overdispersion`: `1 / (1 + concentration)`.
 #'
-#'   `$group` is a factor with an entry for each sample. `$log_evidence` is as in
-#'   [rdirmult_direct()], and is no test of the groups: see `vignette("evidence")`.
+#'   `$group` is a factor with an entry for each sample, and `$matching` says how they were matched.
+#'   `$log_evidence` is as in [rdirmult_direct()], and is no test of the groups: see
+#'   `vignette("evidence")`.
 #'
 #'   By category, summaries give an overall overdispersion: the sum of the shares' variances over
 #'   the sum of `proportions * (1 - proportions)`. With one concentration that is the same number.
@@ -55,20 +53,43 @@
 #' plot(fit)
 #' @export
 dirmult_fit <- function(y, group = NULL, data = NULL, dispersion = c("group", "shared", "category"),
-                        prior = dirmult_weak_prior(), draws = 1000, control = perfect_control()) {
+                        prior = dirmult_weak_prior(), draws = 1000, control = perfect_control(),
+                        id = NULL) {
   dispersion <- check_choice(dispersion, "dispersion", c("group", "shared", "category"))
   draws <- check_whole(draws, "draws", min = 0)
   run <- begin_run(control)
   check_class(prior, "prior", "dirmult_prior")
-  counts <- as_counts(y)
+  counts <- as_counts(y, with_data = TRUE)
   if (!is.null(data) && missing(group)) {
     warn("`data` is given without `group`, so all samples form one group. Add, say, `~ site`.")
   }
-  data <- sample_table(y, data)
+  data <- sample_table(y, data, counts)
+  counts$sample_data <- NULL
+  # Kept with the data, so that strata and clusters are matched as the groups were.
+  id <- check_id(if (is.null(id)) attr(data, "matched_by") else id, data, counts)
+  if (!is.null(data)) attr(data, "matched_by") <- id
+  matched <- matched_variable(group, "group", data, counts, id)
   model <- list(
     title = "a Dirichlet-multinomial posterior", data = counts, dispersion = dispersion,
-    group = sample_groups(group, data, counts), prior = complete_prior(prior, counts$categories),
+    group = sample_groups(matched$values, counts), prior = complete_prior(prior, counts$categories),
     layout = if (dispersion == "category") layout_by_category(counts) else one_node(counts)
   )
-  draw_fit(draws, model, run, has_own_shape = !is.null(prior$shape), list(sample_data = data))
+  about_samples <- list(sample_data = data, matching = matched$how)
+  draw_fit(draws, model, run, has_own_shape = !is.null(prior$shape), about_samples)
+}
+
+sample_groups <- function(values, counts) {
+  if (is.null(values)) {
+    return(gl(1, counts$dim[1], labels = "all"))
+  }
+  kinds <- length(unique(values))
+  is_continuous <- is.double(unclass(values)) && any(unclass(values) %% 1 != 0) ||
+    kinds > max(3, min(10, length(values) / 2))
+  if (!is_text_column(values) && is_continuous) {
+    abort_input(
+      "`group` looks continuous, with ", count_of(kinds, "different number"), ". Only groups are ",
+      "supported: use `factor()` if these numbers are labels.", regression_advice("group")
+    )
+  }
+  as_groups(values)
 }

@@ -11,15 +11,16 @@ dirmult_fit(
   dispersion = c("group", "shared", "category"),
   prior = dirmult_weak_prior(),
   draws = 1000,
-  control = perfect_control()
+  control = perfect_control(),
+  id = NULL
 )
 }
 \arguments{
 \item{y}{The counts, in any form that \code{\link[=count_table]{count_table()}} reads, or the path of a file.}
 
 \item{group}{\code{NULL} for one group; a vector or factor with an entry for each sample; or a
-one-sided formula such as \code{~ diet}. A formula is looked up in \code{data}, or else in the sample
-data of a phyloseq or SummarizedExperiment object. Groups are the only covariates.}
+one-sided formula such as \code{~ diet}. A formula is looked up in \code{data}, or else in what \code{y}
+holds about its samples. For other covariates, see \code{betabinom_fit()}.}
 
 \item{data}{\code{NULL}, or a data frame with a row for each sample.}
 
@@ -31,6 +32,9 @@ groups; or one for each \code{"category"} in each group.}
 \item{draws}{Whole number: how many draws.}
 
 \item{control}{A \code{\link[=perfect_control]{perfect_control()}}.}
+
+\item{id}{String: the column of \code{data} that names the samples, or \code{"row.names"}. \code{FALSE} takes
+the rows in order. \code{NULL} finds the names, as \link{sample_matching} describes.}
 }
 \value{
 A \link{perfect_draws} object of class \code{dirmult_fit}. Three fields are lists with an entry for
@@ -43,8 +47,9 @@ categories of the last table have the same values.
 \item \verb{$overdispersion}: \code{1 / (1 + concentration)}.
 }
 
-\verb{$group} is a factor with an entry for each sample. \verb{$log_evidence} is as in
-\code{\link[=rdirmult_direct]{rdirmult_direct()}}, and is no test of the groups: see \code{vignette("evidence")}.
+\verb{$group} is a factor with an entry for each sample, and \verb{$matching} says how they were matched.
+\verb{$log_evidence} is as in \code{\link[=rdirmult_direct]{rdirmult_direct()}}, and is no test of the groups: see
+\code{vignette("evidence")}.
 
 By category, summaries give an overall overdispersion: the sum of the shares' variances over
 the sum of \code{proportions * (1 - proportions)}. With one concentration that is the same number.
@@ -54,13 +59,6 @@ Answers how variable the samples are and what each group's composition is, with 
 independent posterior draws under a weak prior. Give the result to \code{\link[=compare_groups]{compare_groups()}} to find the
 categories that differ. \code{vignette("microbiome")} is a worked example.
 }
-\section{Matching groups to samples}{
-
-If the samples have names, and so has \code{group} or the rows of \code{data}, they are matched by name,
-and entries for other samples are ignored. A column of \code{data} that holds the samples' names will
-do as well. Otherwise they are taken in order, with a warning if \code{data} holds other names.
-}
-
 \section{A dispersion for each category}{
 
 Real taxa differ in how variable they are. With one concentration for them all, the fitted

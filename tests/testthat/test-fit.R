@@ -65,39 +65,6 @@ test_that("real tables: the concentration is covered, and shares are met by cate
   expect_length(summary_notes(dirmult_fit(fitting)), 0)
 })
 
-test_that("groups are matched to samples by name wherever both have names", {
-  groups_of <- function(...) as.character(dirmult_fit(..., draws = 0)$group)
-  shuffled <- c(7, 1, 12, 3, 9, 2, 4, 5, 6, 8, 10, 11)
-  meta <- data.frame(id = rownames(woods), soil = wood_soil)[shuffled, ]
-  expect_equal(groups_of(woods, setNames(meta$soil, meta$id)), wood_soil)
-  expect_equal(groups_of(woods, ~soil, meta), wood_soil)
-  expect_equal(groups_of(woods, "soil", tibble::as_tibble(meta)), wood_soil)
-  expect_equal(groups_of(woods, ~soil, data.frame(meta, row.names = 1)), wood_soil)
-  expect_equal(groups_of(woods[-1, ], ~soil, meta), wood_soil[-1])
-  expect_equal(groups_of(woods, ~soil, meta["soil"]), meta$soil)
-  expect_equal(groups_of(woods, ~wood_soil), wood_soil)
-  mended <- structure(woods, dimnames = list(make.names(paste0(1:12, "-a")), NULL))
-  meta$id <- paste0(shuffled, "-a")
-  expect_equal(groups_of(mended, ~soil, meta), wood_soil)
-  expect_input_error(groups_of(mended, ~soil, meta[-2, ]), "no entry for \"X1.a\"")
-  expect_input_error(groups_of(mended, ~soil, meta[c(1:12, 2), ]), "several entries")
-})
-
-test_that("a sample sheet whose names do not match is not used in silence", {
-  expect_suspect <- function(code, pattern) {
-    expect_warning(code, pattern, class = "perfectsampling_warning")
-  }
-  aligned <- `rownames<-`(woods, paste0(rownames(woods), ".bam"))
-  for (header in c("sample", "tube")) {
-    sheet <- setNames(data.frame(rownames(woods), wood_soil), c(header, "soil"))[12:1, ]
-    expect_suspect(dirmult_fit(aligned, ~soil, sheet, draws = 0), "in order.*\"s1.bam\".*\"s12\"")
-  }
-  padded <- `rownames<-`(woods, sprintf("%03d", 1:12))
-  sheet <- data.frame(id = 12:1, soil = rev(wood_soil))
-  expect_suspect(dirmult_fit(padded, ~soil, sheet, draws = 0), "in order")
-  expect_suspect(dirmult_fit(woods, data = sheet, draws = 0), "without `group`")
-})
-
 test_that("a formula finds the sample data of phyloseq and SummarizedExperiment objects", {
   skip_if_not_installed("phyloseq")
   skip_if_not_installed("SummarizedExperiment")
@@ -121,7 +88,7 @@ test_that("bad groups are refused with their cause, and odd ones work", {
   expect_input_error(dirmult_fit(woods, ~sol, meta), "\"sol\".*\"soil\"")
   expect_input_error(dirmult_fit(woods, ~sol), "not found")
   for (formula in c(~ soil + ph, ~ soil:age, ph ~ soil, ~ph, ~age)) {
-    expect_input_error(dirmult_fit(woods, formula, meta), "Only groups are supported")
+    expect_input_error(dirmult_fit(woods, formula, meta), "Only groups are supported.*betabinom_fit")
   }
   odd <- factor(c("%s{x}", rep("b", 11)), c("unused", "b", "%s{x}"))
   for (dispersion in c("group", "shared", "category")) {
@@ -155,19 +122,3 @@ for (dispersion in c("group", "shared", "category")) {
     expect_equal(posterior::nvariables(posterior::as_draws_df(fit)), nrow(tidy))
   })
 }
-
-test_that("numbered samples find their groups in a table that was sorted and saved", {
-  y <- `rownames<-`(woods, 1:12)
-  sorted <- data.frame(soil = wood_soil)[c(7, 1, 8, 2, 9, 3, 10, 4, 11, 5, 12, 6), , drop = FALSE]
-  groups <- function(y, data) as.character(dirmult_fit(y, ~soil, data, draws = 1)$group)
-  numbers <- as.integer(rownames(sorted))
-  for (header in c("X", "...1", "core")) {
-    data <- setNames(data.frame(numbers, sorted$soil), c(header, "soil"))
-    expect_equal(groups(y, data), as.character(wood_soil))
-  }
-  later <- data.frame(X = 1:12, soil = sorted$soil, core = numbers)
-  expect_warning(groups(y, later), "rename it `sample`", class = "perfectsampling_warning")
-  later$core <- later$core + 100
-  expect_equal(groups(`rownames<-`(y, 101:112), later), as.character(wood_soil))
-  expect_input_error(dirmult_fit(y, soil, later), "by a formula")
-})

@@ -1,0 +1,176 @@
+#' How samples are matched to their data
+#'
+#' One rule serves groups, strata, clusters and covariates. The printed fit says what was done.
+#'
+#' 1. `id` settles it: a column's name, `"row.names"`, or `FALSE` for the order of the rows.
+#' 2. Otherwise rows are matched by name, if the row names or a column hold each sample's name once.
+#'    Rows for other samples are ignored. Text, or a header such as `sample` or `id`, goes before
+#'    other numbers, such as the row numbers that sorting leaves. Leading zeros, and the changes
+#'    that [make.names()] makes to a header, do not count.
+#' 3. If two ways of matching disagree, or a column looks like ids but does not match, that is an
+#'    error. A column looks like ids if it finds most samples, or if its values are distinct and it
+#'    is text or has such a header.
+#' 4. Rows are taken in order only if the samples have no names, or nothing in `data` suggests any.
+#'
+#' A vector is matched by its names. Without names it is taken in order, unless `data` is in another
+#' order than the samples: then it must be one of the columns.
+#'
+#' Without `data`, a formula is looked up in what the table holds about its samples: the sample data
+#' of a container, or columns of text beside the counts. A column that is read as counts is never a
+#' label too.
+#' @name sample_matching
+NULL
+
+# Returns each sample's row, and `how` it was found. `used` names the model's own variables, which
+# are not suspected of being ids.
+match_samples <- function(counts, data, id = NULL, used = NULL) {
+  id <- check_id(if (is.null(id)) attr(data, "matched_by") else id, data, counts)
+  ways <- if (!isFALSE(id) && !is.null(counts$samples)) ways_to_match(counts$samples, data, id)
+  way <- if (is.character(id)) ways[[1]] else choose_way(ways, counts$samples, nrow(data), used)
+  if (is.null(way)) {
+    check_one_each(nrow(data), "data", counts, "row", "rows")
+    return(list(rows = seq_len(nrow(data)), how = "Samples were matched to their data in order."))
+  }
+  if (anyNA(way$rows)) abort_unmatched(way, counts$samples)
+  list(rows = way$rows, how = paste0("Samples were matched to their data by ", way$title, "."))
+}
+
+check_id <- function(id, data, counts) {
+  if (is.null(id) || isFALSE(id)) {
+    return(id)
+  }
+  if (!is.character(id) || !isTRUE(id %in% c(names(data), if (!is.null(data)) "row.names"))) {
+    abort_input("`id` must name a column of `data`, or be FALSE, not ", describe(id), ".")
+  }
+  if (is.null(counts$samples)) {
+    abort_input("`id` is given, but the samples have no names. Give the counts row names.")
+  }
+  id
+}
+
+# A way for the row names, and for each column that could hold names.
+ways_to_match <- function(samples, data, id) {
+  columns <- c(as.list(data), list(row.names = attr(data, "row.names")))
+  could_name <- function(x) is.null(dim(x)) && is.atomic(x) && !is.complex(x)
+  at <- if (is.null(id)) which(vapply(columns, could_name, NA)) else match(id, names(columns))
+  if (is.null(id) && is.null(own_row_names(data))) at <- setdiff(at, length(columns))
+  lapply(at, function(j) new_way(samples, columns[[j]], names(columns)[j], j == 1))
+}
+
+# `rows` are found by name, and `hints` by a mere likeness, such as that of "M03" to 3.
+new_way <- function(samples, column, header, is_first) {
+  keys <- as_labels(column)
+  is_row_names <- header %in% "row.names"
+  is_text <- is_text_column(column) && !all(reads_as_number(keys) | is_blank(keys))
+  says_id <- is_text || is_named_like(header, id_header) || (is_row_names && is.character(column))
+  is_distinct <- length(unique(keys[!is_blank(keys)])) > max(1, 0.9 * length(keys) - 1)
+  rows <- find_names(samples, keys)
+  list(
+    header = header, keys = keys, rows = rows, says_id = says_id, is_first = is_first,
+    title = if (is_row_names) "the row names" else paste("the column", quoted(header)),
+    is_suspect = says_id && mostly_distinct(keys) && (is_text || !is_row_names),
+    hints = if (is_distinct && (is_text || !is_row_names)) find_names(samples, keys, TRUE) else rows
+  )
+}
+
+mostly_distinct <- function(keys) {
+  length(unique(keys[!is_blank(keys)])) > max(1, 0.9 * length(keys))
+}
+
+# The place of each sample among `keys`, or NA unless it has just one. Readers mend the names in a
+# header, and drop the zeros before a number, so those differences do not count.
+find_names <- function(samples, keys, by_likeness = FALSE) {
+  if (identical(keys, trim(samples))) {
+    return(seq_along(keys))
+  }
+  spellings <- c(
+    identity, make.names, function(x) sub("^X?0*([0-9]+)$", "\\1", x),
+    if (by_likeness) c(tolower, function(x) sub("^\\D*0*([0-9]+)\\D*$", "\\1", x))
+  )
+  found <- lapply(spellings, function(spell) {
+    own <- spell(encodeString(enc2utf8(trim(samples))))
+    theirs <- spell(encodeString(enc2utf8(keys)))
+    unclear <- c(theirs[duplicated(theirs)], own[duplicated(own) & !duplicated(samples)])
+    replace(match(own, theirs), own %in% unclear, NA)
+  })
+  found[[which.min(vapply(found, function(rows) sum(is.na(rows)), 0))]]
+}
+
+# The way to use, which may prove incomplete; or `NULL` to take the rows in order.
+choose_way <- function(ways, samples, size, used) {
+  complete <- Filter(function(way) !anyNA(way$rows), ways)
+  named <- Filter(function(way) way$says_id, complete)
+  best <- c(named, complete, list(NULL))[[1]]
+  rows <- if (is.null(best)) seq_along(samples) else best$rows
+  rivals <- Filter(function(way) {
+    is_heard <- way$says_id || length(named) == 0
+    is_heard && (!way$header %in% used || !anyNA(way$rows)) && contradicts(way, rows, named)
+  }, ways)
+  if (is.null(best)) {
+    unmatched <- Filter(function(way) is_unmatched_id(way, rows, used), ways)
+    return(c(rivals, unmatched, list(NULL))[[1]])
+  }
+  # Among samples numbered from 1, any ranking of the rows would pass for their names.
+  may_be_rank <- length(named) == 0 && !best$is_first && best$header != "row.names"
+  if (may_be_rank && setequal(best$keys, seq_len(size)) && size == length(samples)) {
+    in_order <- list(title = "the order of the rows", hints = seq_len(size), rows = seq_len(size))
+    if (any(rows != in_order$rows)) rivals <- c(rivals, list(in_order))
+  }
+  if (length(rivals) > 0) abort_disagreement(best, rivals[[1]], samples)
+  best
+}
+
+# Does the way find most samples, and some in other rows? Only a full match can rival names.
+contradicts <- function(way, rows, named) {
+  found <- if (length(named) > 0) way$rows else way$hints
+  steps <- unique(diff(parse_numbers(way$keys)))
+  is_scale <- !way$says_id && length(steps) == 1 && !is.unsorted(found, na.rm = TRUE)
+  is_enough <- !anyNA(found) || (mean(is.na(found)) < 0.5 && !is_scale)
+  is_enough && any(found != rows, na.rm = TRUE)
+}
+
+is_unmatched_id <- function(way, rows, used) {
+  way$says_id && mean(is.na(way$rows)) < 0.5 ||
+    way$is_suspect && !way$header %in% used && !identical(way$hints, rows)
+}
+
+id_advice <- paste(
+  "Name the column that holds the samples' names with `id` (\"row.names\" for the row names), or",
+  "use `id = FALSE` to take the rows in order."
+)
+
+abort_unmatched <- function(way, samples, subject = "`data`", advice = id_advice) {
+  sample <- samples[which.max(is.na(way$rows))]
+  spare <- way$keys[!seq_along(way$keys) %in% way$rows]
+  abort_input(
+    subject, " seems to name the samples in ", way$title, ", but has ",
+    if (sum(way$keys %in% sample | make.names(encodeString(way$keys)) %in% sample) > 1) {
+      "several entries"
+    } else {
+      "no entry"
+    },
+    " for ", quoted(sample), if (length(spare) > 0) paste(", and no sample is", quoted(spare[1])),
+    ". Make the names agree. ", advice
+  )
+}
+
+abort_disagreement <- function(way, rival, samples) {
+  at <- which(way$rows != rival$hints)[1]
+  abort_input(
+    "`data` can be matched to the samples in two ways. The sample ", quoted(samples[at]),
+    " is in row ", way$rows[at], " by ", way$title, ", and in row ", rival$hints[at], " by ",
+    rival$title, ". ", id_advice
+  )
+}
+
+check_one_each <- function(size, name, counts, one = "entry", many = "entries") {
+  if (size != counts$dim[1]) {
+    abort_input(
+      "`", name, "` has ", count_of(size, one, many), ", and there are ",
+      count_of(counts$dim[1], "sample"), ". Give one for each sample.",
+      if (size == counts$dim[2]) {
+        " If the samples are in columns, use `count_table(y, samples = \"columns\")`."
+      }
+    )
+  }
+}

@@ -8,6 +8,8 @@ reference:
   - sample_matching
   - dirmult_fit
   - dirmult_fit_methods
+  - betabinom_fit
+  - betabinom_fit_methods
   - compare_groups
   - group_comparison
 - title: Derive quantities, and check the model

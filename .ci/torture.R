@@ -31,6 +31,9 @@ calls <- quote({
   likelihood <- cbind(c(1, 0.1, 0.5), c(0.2, 1, 0.6))
   spec <- dirmult_spec(dirmult_model(y, dirmult_prior()))
   envelope <- list(spec = spec, call = function(...) .Call(ffi_dirmult_envelope, ..1, ..2))
+  probe <- list(call = function(...) .Call(ffi_regression_envelope, ..1, ..2), spec = c(
+    regression_spec(betabinom_fit(y ~ 1, draws = 0)$model), list(hits = y[, 1], z = 0, precision = 1)
+  ))
   list(
     rdirmult_perfect(2, y, dirmult_prior(log_density = function(x) -x), 20)$alpha,
     trace_bounds(y, 2, update = "componentwise", start = c(3, 3), uniforms = TRUE),
@@ -50,6 +53,8 @@ calls <- quote({
     rmixweights_perfect(2, likelihood)$weights,
     rmixweights_direct(2, likelihood)$weights,
     rmixnormal_direct(2, 1:3, 2, 1, 0, 3)$means,
+    betabinom_fit(y ~ c(1, 2), draws = 2)[c("beta", "log_evidence")],
+    run_to_end(probe, perfect_control(), list(count = 1))$envelope,
     rhmm_perfect(2, likelihood, states = TRUE)$states,
     rising_perfect(2, 1 - diag(2))$spins,
     rising_perfect(2, 1 - diag(2), c(0, Inf), method = "elimination")$spins,

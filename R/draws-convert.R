@@ -32,7 +32,13 @@ as_draws.perfect_draws <- function(x, resample = TRUE, ...) {
 #' @rdname as_draws.perfect_draws
 #' @exportS3Method posterior::as_draws_rvars
 as_draws_rvars.perfect_draws <- function(x, resample = TRUE, ...) {
-  variables <- lapply(converted_quantities(x, resample), posterior::rvar)
+  variables <- lapply(converted_quantities(x, resample), function(values) {
+    indices <- attr(values, "indices")
+    if (!is.null(indices)) {
+      values <- array(values, c(nrow(values), lengths(indices)), c(list(NULL), indices))
+    }
+    posterior::rvar(values)
+  })
   with_weights(posterior::as_draws_rvars(variables), x, resample)
 }
 

@@ -8,6 +8,7 @@ new_layout <- function(fields, in_parts = character()) {
 
 # By class, with the main parameter first. A result may lack a field that the caller did not want.
 result_layouts <- list(
+  betabinom_fit = new_layout(c("beta", "block_beta", "precision", "proposals")),
   chain_draws = new_layout(c("states", "tours")),
   dirmult_draws = new_layout(c("alpha", "proportions", "concentration", "overdispersion")),
   dirmult_fit = new_layout(

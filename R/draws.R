@@ -67,15 +67,22 @@ quantities <- function(x) UseMethod("quantities")
 #' @export
 quantities.default <- function(x) unclass(x)[setdiff(x$fields, "steps")]
 
-# One name for each column of each quantity, such as `alpha[oak]`.
+# One name for each column of each quantity, such as `alpha[oak]`. A matrix whose columns are the
+# cells of an array has their `indices` as an attribute.
 variable_names <- function(groups, relabel = identity) {
   name_group <- function(name, values) {
     if (!is.matrix(values)) {
       return(name)
     }
-    paste0(name, "[", make.unique(relabel(labels_or_numbers(colnames(values), ncol(values)))), "]")
+    indices <- attr(values, "indices")
+    if (is.null(indices)) indices <- list(labels_or_numbers(colnames(values), ncol(values)))
+    paste0(name, "[", crossed_labels(lapply(indices, function(x) make.unique(relabel(x)))), "]")
   }
   unlist(Map(name_group, names(groups), groups), use.names = FALSE)
+}
+
+crossed_labels <- function(indices) {
+  Reduce(function(first, second) as.vector(outer(first, second, paste, sep = ",")), indices)
 }
 
 quantity_matrix <- function(x, groups = quantities(x), relabel = identity) {

@@ -5,10 +5,8 @@
 run_distributed <- function(sampler, run, task, report) {
   check_installed("future", "for `distribute = TRUE`")
   workers <- min(future::nbrOfWorkers(), 100)
-  ends <- unique(round(seq(0, task$count, length.out = 4 * workers + 1)))
-  tasks <- lapply(seq_along(ends[-1]), function(chunk) {
-    replace(task, c("first", "count"), list(run$first + ends[chunk], ends[chunk + 1] - ends[chunk]))
-  })
+  own_tasks <- if (!is.null(sampler$divide)) sampler$divide(sampler, task, 4 * workers)
+  tasks <- if (is.null(own_tasks)) divide_by_draw(run, task, 4 * workers) else own_tasks
   job <- list(
     sampler = sampler, run = run, needs = workspace_needs(sampler$user_objects),
     stop_file = tempfile("stop")
@@ -18,14 +16,29 @@ run_distributed <- function(sampler, run, task, report) {
   is_interrupted <- tryCatch(
     {
       while (advance_queue(queue, job, tasks, workers)) {
-        if (!is.null(report)) report(ends[length(queue$parts) + 1])
+        if (!is.null(report)) report(floor(task$count * length(queue$parts) / length(tasks)))
       }
       FALSE
     },
     interrupt = function(condition) TRUE
   )
   stopped <- if (is_interrupted) list(no_draws(sampler, run, task, list(status = "interrupted")))
-  join_chunks(c(queue$parts, stopped), sampler)
+  parts <- c(queue$parts, stopped)
+  last <- parts[[length(parts)]]
+  if (is.null(own_tasks)) {
+    join_chunks(parts, sampler)
+  } else if (last$status == "complete") {
+    sampler$join(parts)
+  } else {
+    no_draws(sampler, run, task, last)
+  }
+}
+
+divide_by_draw <- function(run, task, chunks) {
+  ends <- unique(round(seq(0, task$count, length.out = chunks + 1)))
+  lapply(seq_along(ends[-1]), function(chunk) {
+    replace(task, c("first", "count"), list(run$first + ends[chunk], ends[chunk + 1] - ends[chunk]))
+  })
 }
 
 # Starts a chunk or collects one, in order. `FALSE` once there is nothing more to wait for.

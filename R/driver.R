@@ -17,6 +17,8 @@ stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)
 #   when_slow       advice for long runs
 #   pilot_runs      the fewest and most runs of an automatic pilot
 #   user_objects    the user's functions and states that workers will need
+#   divide, join    functions that make tasks for workers, each a part of every draw, or NULL to
+#                   give them whole draws; and that join what those tasks return
 #   has_step_limit  FALSE if the sampler takes no `max_steps`
 #   prepare         a function of the run that does the set-up once, and returns its `status` and
 #                   more of the `spec`

@@ -22,6 +22,8 @@ SEXP ffi_mixture(SEXP spec, SEXP settings);
 SEXP ffi_mixture_direct(SEXP spec, SEXP settings);
 SEXP ffi_normal_mixture_cover(SEXP spec, SEXP settings);
 SEXP ffi_normal_mixture(SEXP spec, SEXP settings);
+SEXP ffi_regression(SEXP spec, SEXP settings);
+SEXP ffi_regression_envelope(SEXP spec, SEXP settings);
 SEXP ffi_hmm(SEXP spec, SEXP settings);
 SEXP ffi_ising(SEXP spec, SEXP settings);
 SEXP ffi_ising_order(SEXP spec, SEXP settings);

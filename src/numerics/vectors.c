@@ -65,6 +65,10 @@ void exp_all(const double *x, double *value, int32_t size) {
   WIDEST(exp)(x, value, size);
 }
 
+void log_all_ordinary(const double *x, double *value, int32_t size) {
+  WIDEST(log)(x, value, size);
+}
+
 void log_all(const double *x, double *value, int32_t size) {
   int32_t ordinary = 0;
   while (ordinary < size && x[ordinary] >= DBL_MIN && x[ordinary] <= DBL_MAX) {

@@ -23,6 +23,9 @@ void vectors_allow(int32_t widest_bits);
 void exp_all(const double *x, double *value, int32_t size);
 void log_all(const double *x, double *value, int32_t size);
 
+/* For x that are known to be positive, finite and not subnormal. */
+void log_all_ordinary(const double *x, double *value, int32_t size);
+
 /* The polynomial with 16 coefficients `term`, constant first, at each s. */
 void polynomial_at_all(const double *term, const double *s, double *value,
                        int32_t size);

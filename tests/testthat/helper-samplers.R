@@ -5,6 +5,10 @@ small_likelihood <- cbind(a = c(1, 0.1, 0.5, 0.02), b = c(0.2, 1, 0.6, 1))
 
 # The arguments of each call, but for the number of draws and `control`.
 sampler_cases <- list(
+  betabinom_fit = list(
+    table = list(formula = woods ~ wood_soil),
+    rate = list(formula = woods[, 1:2] ~ sqrt(1:12), blocks = ~wood_soil)
+  ),
   dirmult_fit = list(
     ungrouped = list(y = woods),
     group = list(y = woods, group = wood_soil),
@@ -66,13 +70,16 @@ other_control_cases <- list(
   tune_block_size = list(y = paper_1, runs = 10)
 )
 
+# A fit's call holds its `control`, which is what these tests vary.
+without_call <- function(fit) replace(fit, "call", NULL)
+
 # Each of the `sampler_cases` as a function of the number of draws and `control`.
 every_sampler <- unlist(lapply(stats::setNames(nm = names(sampler_cases)), function(name) {
   count_name <- intersect(c("n", "draws"), names(formals(name)))
   lapply(sampler_cases[[name]], function(arguments) {
     function(n, control) {
       arguments[c(count_name, "control")] <- list(n, control)
-      suppressMessages(do.call(name, arguments))
+      without_call(suppressMessages(do.call(name, arguments)))
     }
   })
 }))

@@ -11,7 +11,7 @@ for (name in names(every_sampler)) {
     has_mean <- !is.na(table$mean)
     lacks_mean <- colnames(values) %in% table$variable[!has_mean]
     centres <- replace(colMeans(values), lacks_mean, apply(values, 2, median)[lacks_mean])
-    expect_equal(coef(fit), centres)
+    expect_equal(as.vector(coef(fit)), unname(centres))
     expect_equal(
       unname(confint(fit, 1, 0.5)[1, ]), quantile(values[, 1], c(0.25, 0.75), names = FALSE)
     )

@@ -14,7 +14,7 @@ cut_short <- function(code, finished) {
     raw$steps[-c(seq_len(finished), finished + 2)] <- NA
     replace(raw, "status", "timeout")
   })
-  expect_error(code, class = "perfectsampling_timeout")$draws
+  without_call(expect_error(code, class = "perfectsampling_timeout")$draws)
 }
 
 for (name in names(every_sampler)) {
@@ -32,7 +32,7 @@ for (name in names(every_sampler)) {
       done <- draw_count(e$draws)
       c(e$draws, draw(30 - done, seeded(first = done + 1)))
     })
-    expect_identical(stopped, whole)
+    expect_identical(without_call(stopped), whole)
 
     set.seed(3)
     first <- draw(20, perfect_control())

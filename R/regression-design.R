@@ -1,0 +1,151 @@
+# The columns of a regression: checked, centred within blocks, and scaled for the prior.
+
+# A design has
+#   x         the columns that are reported, and after them the blocks' means
+#   term      for each reported column the number of its term, with 0 for the intercept
+#   blocks    a factor, or `NULL`
+#   centring  a matrix that takes rows of the model matrix to rows of `x`, in an average block
+frame_design <- function(frame, blocks) {
+  terms <- attr(frame, "terms")
+  check_frame_size(frame, terms)
+  x <- in_formula(stats::model.matrix(terms, frame))
+  holds <- attr(terms, "factors") > 0
+  # Whether a term has all the variables of another.
+  contains <- if (length(holds) > 0) crossprod(!holds, holds) == 0
+  design <- new_design(x[, , drop = FALSE], attr(x, "assign"), blocks, contains)
+  c(design, list(contrasts = attr(x, "contrasts")))
+}
+
+new_design <- function(x, term, blocks = NULL, contains = diag(max(term)) > 0) {
+  rownames(x) <- NULL
+  check_coefficient_count(ncol(x))
+  check_columns(x, 0 %in% term)
+  design <- list(x = x, term = term, blocks = blocks, centring = diag(ncol(x)))
+  if (!is.null(blocks)) design <- centre_within_blocks(design, contains)
+  design
+}
+
+# Before the model matrix is built, since a factor of ids would make it enormous.
+check_frame_size <- function(frame, terms) {
+  holds <- attr(terms, "factors") > 0
+  if (length(holds) == 0) {
+    return(invisible())
+  }
+  variables <- frame[seq_len(nrow(holds))][rowSums(holds) > 0]
+  levels <- vapply(variables, nlevels, 0)
+  if (any(levels == 1)) {
+    abort_input(
+      "The covariate ", quoted(names(levels)[levels == 1][1]), " is constant: every sample used ",
+      "has the same value. Leave it out of `formula`."
+    )
+  }
+  widths <- pmax(levels - 1, vapply(variables, NCOL, 0))
+  least <- sum(apply(holds[rowSums(holds) > 0, , drop = FALSE], 2, function(has) prod(widths[has])))
+  check_coefficient_count(least + attr(terms, "intercept"), if (max(levels) > 5) {
+    paste0(
+      " The factor ", quoted(names(which.max(levels))), " has ", format_count(max(levels)),
+      " levels. If they are subjects, pairs or batches, give it as `blocks`; if they are numbers, ",
+      "make it numeric."
+    )
+  })
+}
+
+check_coefficient_count <- function(count, remedy = NULL) {
+  if (count == 0) abort_input("`formula` has no coefficient. Keep the intercept, as in `~ 1`.")
+  if (count > regression_limits$coefficients) {
+    abort_limit(
+      "The model has ", format_count(count), " coefficients, and exact draws reach to ",
+      regression_limits$coefficients, ". Leave out a term, or pool a factor's levels.", remedy
+    )
+  }
+}
+
+column_sizes <- function(x) apply(abs(x), 2, max)
+
+less_means <- function(x) x - rep(colMeans(x), each = nrow(x))
+
+# Columns of the same size, so that one tolerance serves for their rank.
+unit_columns <- function(x) x / rep(pmax(column_sizes(x), 1e-300), each = nrow(x))
+
+check_columns <- function(x, has_intercept, where = "") {
+  if (has_intercept) x <- x[, -1, drop = FALSE]
+  if (ncol(x) == 0) {
+    return(invisible())
+  }
+  refuse <- function(j, ...) abort_input("The column ", quoted(colnames(x)[j]), ...)
+  sizes <- column_sizes(x)
+  if (!all(sizes < 1e150)) refuse(which.max(!sizes < 1e150), " is too large. Rescale it.")
+  is_constant <- column_sizes(less_means(x)) <= pmax(1e-12 * sizes, 1e-150)
+  if (any(is_constant)) {
+    refuse(
+      which.max(is_constant), " is constant", where, ". Leave its term out of `formula`; or, if no ",
+      "sample has that combination of levels, use `interaction(a, b, drop = TRUE)`."
+    )
+  }
+  x <- unit_columns(if (has_intercept) less_means(x) else x)
+  parts <- qr(x)
+  if (parts$rank < ncol(x)) {
+    j <- parts$pivot[parts$rank + 1]
+    others <- colnames(x)[which(abs(qr.coef(parts, x[, j])) > 1e-6)]
+    refuse(
+      j, " is aliased", where, ": it follows from ", toString(quoted(others)), ", so their effects ",
+      "cannot be told apart. Leave one of those terms out of `formula`."
+    )
+  }
+}
+
+block_means <- function(x, blocks) {
+  (rowsum(x, as.integer(blocks)) / tabulate(blocks))[as.integer(blocks), , drop = FALSE]
+}
+
+varies_within <- function(x, blocks) {
+  x <- less_means(x)
+  column_sizes(x - block_means(x, blocks)) > 1e-9 * column_sizes(x)
+}
+
+# The means of an interaction are centred on the columns between blocks that it contains. In a
+# nearly balanced design they would otherwise be nearly aliased with those.
+centre_within_blocks <- function(design, contains) {
+  x <- design$x
+  term <- design$term
+  if (term[1] != 0) abort_input("With `blocks`, `formula` needs its intercept.")
+  is_within <- varies_within(x, design$blocks)
+  means <- block_means(x, design$blocks)
+  hidden <- x[, 0, drop = FALSE]
+  for (j in which(is_within)) {
+    base <- which(!is_within & c(TRUE, contains[term[j], ])[term + 1])
+    parts <- qr(x[, base, drop = FALSE], tol = 1e-13)
+    design$centring[base, j] <- -qr.coef(parts, means[, j])
+    rest <- matrix(qr.resid(parts, means[, j]), dimnames = list(NULL, colnames(x)[j]))
+    between <- cbind(less_means(x[, !is_within & term > 0, drop = FALSE]), hidden, rest)
+    is_new <- max(abs(rest)) > 1e-8 * diff(range(x[, j])) &&
+      qr(unit_columns(between))$rank == ncol(between)
+    if (is_new) hidden <- cbind(hidden, rest)
+  }
+  x[, is_within] <- x[, is_within] - means[, is_within]
+  check_columns(x, TRUE, " within the blocks")
+  check_coefficient_count(ncol(x) + ncol(hidden), paste0(
+    " Of these, `blocks` adds ", ncol(hidden), ", for terms that are not balanced over the blocks."
+  ))
+  design$x <- cbind(x, hidden)
+  design
+}
+
+is_two_valued <- function(column) {
+  gaps <- pmin(column - min(column), max(column) - column)
+  all(gaps <= 1e-10 * diff(range(column)))
+}
+
+# Columns `x` whose coefficients have a standard normal prior, and the matrix that `unscale`s those.
+scale_for_prior <- function(design, prior_sd) {
+  x <- design$x
+  spans <- apply(x, 2, function(column) {
+    if (is_two_valued(column)) diff(range(column)) else 2 * stats::sd(column)
+  })
+  has_intercept <- design$term[1] == 0
+  sds <- if (has_intercept) c(10, prior_sd / spans[-1]) else 10 / spans
+  centres <- if (has_intercept) c(0, colMeans(x)[-1]) else 0 * spans
+  unscale <- diag(sds, length(sds))
+  unscale[1, ] <- unscale[1, ] - centres * sds
+  list(x = unname(t((t(x) - centres) * sds)), unscale = unscale)
+}

@@ -18,7 +18,7 @@ sample_proportions <- function(fit, samples = NULL, draws = FALSE) {
   check_class(fit, "fit", dirmult_classes, dirmult_makers)
   check_drawn(fit, "fit")
   data <- fit$model$data
-  asked <- chosen_samples(samples, data)
+  asked <- sample_positions(samples, data)
   if (check_flag(draws, "draws")) {
     if (length(asked) != 1) {
       abort_input("`draws = TRUE` is for one sample at a time. Name it in `samples`.")
@@ -39,7 +39,7 @@ sample_proportions <- function(fit, samples = NULL, draws = FALSE) {
   means
 }
 
-chosen_samples <- function(samples, counts) {
+sample_positions <- function(samples, counts) {
   if (is.null(samples)) {
     return(seq_len(counts$dim[1]))
   }
@@ -117,7 +117,7 @@ dirmult_diversity <- function(fit, index = c("shannon", "simpson"), by = c("grou
     labels <- list(group = names(values))
   } else {
     data <- fit$model$data
-    asked <- chosen_samples(samples, data)
+    asked <- sample_positions(samples, data)
     check_memory(16 * length(asked) * draw_count(fit), "Choose some `samples`.")
     values <- map_sample_draws(fit, asked, index)
     labels <- list(sample = labels_or_numbers(data$samples, data$dim[1])[asked])

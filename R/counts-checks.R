@@ -38,33 +38,33 @@ which_are_totals <- function(labels) {
   ))
 }
 
-drop_totals <- function(sheet, name) {
-  labelled <- lapply(1:2, function(side) which_are_totals(dimnames(sheet$values)[[side]]))
-  if (sum(lengths(labelled)) == 0) {
+drop_lines <- function(sheet, side, at, change) {
+  if (length(at) == 0) {
     return(sheet)
   }
-  dropped <- lapply(1:2, function(side) {
+  beside <- c("about", "taxonomy")[side]
+  sheet[[beside]] <- sheet[[beside]][-at, , drop = FALSE]
+  sheet$changes <- c(sheet$changes, change)
+  sheet$places[[side]] <- sheet$places[[side]][-at]
+  values <- sheet$values
+  sheet$values <- if (side == 1) values[-at, , drop = FALSE] else values[, -at, drop = FALSE]
+  sheet
+}
+
+drop_totals <- function(sheet, name) {
+  labelled <- lapply(1:2, function(side) which_are_totals(dimnames(sheet$values)[[side]]))
+  sums <- lapply(1:2, function(side) {
     Filter(function(at) holds_sums(sheet$values, side, at, labelled[[3 - side]]), labelled[[side]])
   })
-  for (side in 1:2) {
-    # Of two columns, a total is the number of trials: see warn_of_trials().
-    is_pair <- side == 2 && ncol(sheet$values) == 2
-    for (at in setdiff(if (!is_pair) labelled[[side]], dropped[[side]])) {
-      warn(
-        "In `", name, "`, ", describe_line(sheet, side, at), " is labelled as a total, but is not ",
-        "the sum of the others, and so is used as counts. If it is a total, remove it."
+  for (side in which(lengths(labelled) > 0)) {
+    # Of two columns, a total is the number of trials: see find_trials().
+    if (side == 1 || ncol(sheet$values) > 2) {
+      warn_of_lines(sheet, name, side, setdiff(labelled[[side]], sums[[side]]),
+        "is labelled as a total, but is not the sum of the others", "If it is a total, remove it."
       )
     }
-    for (at in dropped[[side]]) {
-      sheet$changes <- c(
-        sheet$changes, paste("dropped the totals in", describe_line(sheet, side, at))
-      )
-    }
-  }
-  if (length(unlist(dropped)) > 0) {
-    kept <- lapply(1:2, function(side) setdiff(seq_len(dim(sheet$values)[side]), dropped[[side]]))
-    sheet$values <- sheet$values[kept[[1]], kept[[2]], drop = FALSE]
-    sheet$places <- Map(`[`, sheet$places, kept)
+    change <- paste("dropped the totals in", describe_line(sheet, side, sums[[side]]))
+    sheet <- drop_lines(sheet, side, sums[[side]], change)
   }
   sheet
 }
@@ -109,7 +109,13 @@ whole_counts <- function(sheet, name) {
       )
     }
   }
-  refuse(is.na(count), "Use 0 if nothing was counted, or remove that row or column.")
+  side <- if (sheet$is_turned) 1 else 2
+  is_empty <- anyNA(count) && all(is.na(line_of(values, side, cells[[side]][is.na(count)][1])))
+  refuse(is.na(count), if (is_empty) {
+    "That column is empty. Fill in its names or counts, or remove it."
+  } else {
+    "Use 0 if nothing was counted, or remove that row or column."
+  })
   refuse(count < -1e-6 | is.infinite(count), "Counts must be finite and not negative.")
   refuse(!is_nearly_whole(count), advice_on_fractions(values, count))
   refuse(count > count_limits$cell, "The limit is 1e12 in a cell.", abort_limit)
@@ -133,8 +139,11 @@ advice_on_fractions <- function(values, count) {
   } else if (length(count) == prod(dim(values)) && all(is_nearly_whole(count - count[1]))) {
     "These are not counts: a constant seems to have been added. Subtract it; zeros are fine."
   } else {
-    paste(
-      "If these are estimated counts, as from salmon, kallisto or Bracken, round them with",
+    paste0(
+      if (max(count) < 1000 && all(count >= 1, is_nearly_whole(1000 * count))) {
+        "If a point groups thousands, as in 2.300 for 2300, save the counts as plain digits. "
+      },
+      "If these are estimated counts, as from salmon, kallisto or Bracken, round them with ",
       "`round()`. If they were normalised, use the raw counts."
     )
   }
@@ -146,84 +155,5 @@ check_table_total <- function(total, name) {
   }
   if (total > count_limits$total) {
     abort_limit("`", name, "` holds ", format_count(total), " counts, and the limit is 1e15.")
-  }
-}
-
-warn_of_margins <- function(sheet, name) {
-  for (side in 1:2) {
-    totals <- margin_sums(sheet$values, side)
-    at <- max(0, which(2 * totals == sum(totals)))
-    if (at == 0 || sum(totals > 0) < 3 || !holds_sums(sheet$values, side, at)) next
-    is_labelled <- any(is_named_like(dimnames(sheet$values)[[side]][at], "total|sum"))
-    if (is_labelled || is_beyond_chance(line_of(sheet$values, side, at))) {
-      warn(
-        "In `", name, "`, ", describe_line(sheet, side, at), " is the sum of the others. ",
-        "If it is a total, remove it."
-      )
-    }
-  }
-}
-
-# "No" is a number, unless it stands beside "Yes".
-begins_with_index_name <- function(header) {
-  length(header) > 0 && is_named_like(header[1], paste0("^(x|[.]{3}1|no)$|", id_header)) &&
-    !any(is_named_like(header, "^yes$"))
-}
-
-warn_of_index <- function(sheet, name) {
-  side <- if (sheet$is_turned) 1 else 2
-  first <- line_of(sheet$values, side, 1)
-  is_named <- begins_with_index_name(dimnames(sheet$values)[[side]])
-  is_distinct <- length(first) > 1 && sum(first == 0) < 2 && is_named && !anyDuplicated(first)
-  if (is_distinct || (length(first) >= 4 && all(diff(first) == 1))) {
-    warn(
-      "In `", name, "`, ", describe_line(sheet, side, 1), " looks like an index of the rows, but ",
-      "is being used as counts. If it is an index, remove it, or read with `row.names = 1`."
-    )
-  }
-}
-
-warn_of_dates <- function(sheet, name) {
-  side <- if (sheet$is_turned) 1 else 2
-  for (at in which(is_named_like(dimnames(sheet$values)[[side]], "^(year|month|date)$"))) {
-    warn(
-      "In `", name, "`, ", describe_line(sheet, side, at), " looks like a date, but is being used ",
-      "as counts. If it is a date, remove it."
-    )
-  }
-}
-
-warn_of_features_in_rows <- function(sheet, name) {
-  if (are_feature_names(rownames(sheet$values))) {
-    warn(
-      "The rows of `", name, "` are being used as samples, but have names like those of taxa or ",
-      "genes. Say which they are with `count_table(", name, ", samples = \"columns\")`, or ",
-      "\"rows\"."
-    )
-  }
-}
-
-# A few small counts can be the sums of the others by chance.
-is_beyond_chance <- function(sums) {
-  sums <- sums[which(sums > 0)]
-  sum(sums) >= 10 && length(sums) >= if (prod(sums) > 1e4) 2 else 3
-}
-
-# Successes and trials, where the model needs successes and failures.
-warn_of_trials <- function(sheet, name) {
-  if (ncol(sheet$values) != 2) {
-    return(invisible())
-  }
-  at <- which.max(margin_sums(sheet$values, 2))
-  larger <- line_of(sheet$values, 2, at)
-  smaller <- line_of(sheet$values, 2, 3 - at)
-  header <- colnames(sheet$values)[at]
-  is_named <- length(header) > 0 && is_named_like(header, "^(n|size|trials|attempts)$|total")
-  is_fixed <- length(larger) >= 5 && all(larger == larger[1]) && any(smaller != smaller[1])
-  if (any(is_named, is_fixed) && all(larger >= smaller)) {
-    warn(
-      "In `", name, "`, ", describe_line(sheet, 2, at), " looks like the number of trials, but is ",
-      "used as a category. If it is, subtract the other column from it, to count the failures."
-    )
   }
 }

@@ -1,8 +1,8 @@
 # Files of counts. The parsing is done by data.table, readxl or base R; this code finds the
 # encoding, the separator and the header.
 
-# A data frame with the file's own header, and `changes` that say what was assumed.
-read_count_file <- function(path) {
+# An object; or a data frame with the file's own header, and `changes` that say what was assumed.
+read_count_file <- function(path, format) {
   if (is.na(path) || !utils::file_test("-f", path) || file.access(path, 4) != 0) {
     abort_input(
       "There is no file to read at ", quoted(path), ". Give the path of a file of counts, or the ",
@@ -11,27 +11,32 @@ read_count_file <- function(path) {
   }
   # A full path cannot be taken for a URL, or for a name like "stdin".
   path <- normalizePath(path)
-  start <- read_bytes(path, 4096)
-  begins_with <- function(...) identical(utils::head(start, ...length()), as.raw(c(...)))
-  if (begins_with(0x89, 0x48, 0x44, 0x46) || begins_with(0x7b)) {
-    abort_file(path, "is in biom's own format. Export it with `biom convert --to-tsv`.")
+  readers <- binary_readers()
+  at <- which(startsWith(paste(read_bytes(path, 8), collapse = ""), names(readers)))
+  if (length(at) == 0) {
+    return(read_delimited(read_text(path), path, format == "plain"))
   }
-  is_workbook <- begins_with(0x50, 0x4b, 3, 4) || begins_with(0xd0, 0xcf, 0x11, 0xe0)
-  frame <- if (is_workbook) read_workbook(path) else read_delimited(read_text(path, start), path)
-  attr(frame, "is_file") <- TRUE
-  frame
+  x <- unless_damaged(path, readers[[at]](path))
+  if (inherits(x, "worksheet")) read_worksheet(x, format == "plain") else x
 }
 
 abort_file <- function(path, ...) abort_input("The file ", quoted(basename(path)), " ", ...)
 
+unless_damaged <- function(path, code) {
+  withCallingHandlers(code, error = function(error) {
+    if (!inherits(error, "perfectsampling_error")) {
+      abort_file(path, "is damaged: ", shorten(conditionMessage(error), 200), ". Save it again.")
+    }
+  })
+}
+
 # gzfile() also reads files that are not compressed.
-reading <- function(path, read) {
-  connection <- gzfile(path, "rb")
+reading <- function(path, read, mode = "rb") {
+  connection <- gzfile(path, mode)
   on.exit(close(connection))
-  damaged <- function(condition) {
-    abort_file(path, "is damaged: ", conditionMessage(condition), ". Save it again.")
-  }
-  tryCatch(read(connection), warning = damaged, error = damaged)
+  unless_damaged(path, withCallingHandlers(read(connection), warning = function(warning) {
+    stop(conditionMessage(warning))
+  }))
 }
 
 read_bytes <- function(path, most = Inf) {
@@ -45,21 +50,24 @@ read_bytes <- function(path, most = Inf) {
   })
 }
 
-# The lines, in UTF-8. `start` holds the file's first bytes.
-read_text <- function(path, start) {
-  zeros <- which(start == 0)
-  if (length(zeros) > 0) {
+# The lines, in UTF-8.
+read_text <- function(path) {
+  bytes <- read_bytes(path)
+  zeros <- which(utils::head(bytes, 4096) == 0)
+  if (length(zeros) > max(2, min(length(bytes), 4096) / 8)) {
     encoding <- if (mean(zeros %% 2 == 0) > 0.5) "UTF-16LE" else "UTF-16BE"
-    text <- tryCatch(iconv(list(read_bytes(path)), encoding, "UTF-8"), error = function(error) NA)
-    if (is.na(text)) {
-      abort_file(
-        path, "is neither text nor a workbook. Save the table as text, with tabs or commas."
-      )
-    }
-    lines <- strsplit(chartr("\r", "\n", text), "\n", fixed = TRUE)[[1]]
-  } else {
-    lines <- reading(path, function(connection) readLines(connection, warn = FALSE))
+    bytes <- c(iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE)[[1]], raw())
   }
+  nul <- grepRaw(as.raw(0), bytes, fixed = TRUE)
+  if (length(nul) > 0) {
+    abort_file(
+      path, "has a NUL byte in line ", sum(bytes[seq_len(nul)] == 10) + 1, ", so it is damaged, ",
+      "or is not text. Save the table again as text, with tabs or commas."
+    )
+  }
+  connection <- rawConnection(bytes)
+  on.exit(close(connection))
+  lines <- readLines(connection, warn = FALSE)
   is_latin <- !all(validUTF8(lines))
   if (is_latin) {
     # Windows extends Latin-1, but leaves five of its bytes undefined.
@@ -94,40 +102,73 @@ find_separator <- function(lines) {
   if (any(counts > 0)) marks[which.max(counts > 0.4 * max(counts))] else c(marks[is_present], "")[1]
 }
 
-read_delimited <- function(lines, path) {
-  if (length(lines) == 0) {
-    abort_file(path, "is empty. Check that the export finished.")
-  }
-  if (startsWith(lines[1], "#Compressed Format")) {
-    abort_file(
-      path, "is in mothur's compressed format. Expand it with `count.seqs(count=..., compress=f)`."
-    )
-  }
+read_delimited <- function(lines, path, is_plain) {
+  if (length(lines) == 0) abort_file(path, "is empty. Check that the export finished.")
+  if (!is_plain) check_is_table(lines, path)
+  changes <- attr(lines, "changes")
   # Long comments would crowd the header out of the first lines.
-  comments <- max(0, match(FALSE, startsWith(lines, "#"), length(lines)) - 2)
-  top <- utils::head(lines[seq_along(lines) > comments], 60)
+  comments <- if (!is_plain) match(FALSE, startsWith(lines, "#"), length(lines)) - 2
+  lines <- lines[seq_along(lines) > max(0, comments)]
+  top <- utils::head(lines, 60)
   separator <- find_separator(utils::tail(top, ceiling(length(top) / 2)))
-  cells <- lapply(top, split_line, separator)
-  found <- find_header(cells)
-  if (found$header == 0 && is_alone_in_quotes(top, found$first)) {
-    found <- list(header = found$first, first = found$first + 1)
-  }
-  body <- lines[seq_along(lines) >= comments + found$first]
+  notes <- if (!is_plain) count_footnotes(lines, separator) else 0
+  if (notes > 0) changes <- c(changes, paste("dropped the note", some(utils::tail(lines, notes))))
+  lines <- lines[seq_len(length(lines) - notes)]
+  cells <- lapply(utils::head(lines, 60), split_line, separator)
+  found <- if (is_plain) list(header = 1, first = 2) else locate_header(lines, cells)
+  body <- lines[seq_along(lines) >= found$first]
   if (length(body) == 0) {
     abort_file(path, "has no rows of counts below its header. Check that it is the right file.")
   }
   header <- if (found$header > 0) trim(cells[[found$header]])
-  padded <- unique(unlist(lapply(cells[seq_along(cells) >= found$first], function(row) {
-    which(is_named_like(row, "^0[0-9]+$"))
-  })))
-  columns <- parse_lines(body, separator, as.integer(padded))
-  structure(name_columns(columns, header, path), changes = c(attr(lines, "changes"), found$remark))
+  as_text <- text_columns(cells[seq_along(cells) >= found$first], body, separator)
+  frame <- name_columns(parse_lines(body, separator, as_text), header, path)
+  structure(frame, changes = c(changes, found$remark), is_file = TRUE)
 }
 
-# write.csv() quotes a header of numbers, and never the counts.
-is_alone_in_quotes <- function(lines, at) {
-  has_quotes <- grepl("\"", lines[seq_along(lines) >= at], fixed = TRUE)
-  length(has_quotes) > 1 && has_quotes[1] && !any(has_quotes[-1])
+# Text that other programs must read first.
+check_is_table <- function(lines, path) {
+  first <- split_line(lines[1], "")
+  labels <- sub("\\s.*", "", utils::head(lines, 40))
+  is_pop <- tolower(trim(utils::head(lines, 1e5))) == "pop"
+  is_format <- c(
+    "mothur's compressed format. Expand it with `count.seqs(count=..., compress=f)`" =
+      startsWith(lines[1], "#Compressed Format"),
+    genepop = any(is_named_like(lines[which(is_pop) + 1], ",\\s*[0-9]{4,6}(\\s|$)")),
+    fstat = length(first) == 4 && all(is_named_like(first, "^[0-9]+$")) && first[4] %in% 1:3 &&
+      is_named_like(trim(lines[2]), "^[^\\s,;]+$"),
+    structure = is_named_like(path, "[.]stru?$") || mean(duplicated(labels)) >= 0.4 &&
+      any(is_named_like(utils::head(lines, 200), "\\s-9(\\s|$)")) && all(table(labels) <= 2)
+  )
+  found <- names(which(is_format))[1]
+  if (isTRUE(is_format[1])) abort_file(path, "is in ", found, ".")
+  if (!is.na(found)) {
+    abort_file(
+      path, "holds genotypes. Read it with `adegenet::read.", found, "()`, and give the result to ",
+      "`rdirmult_shared()`."
+    )
+  }
+}
+
+# Last lines of prose, which may hold the separator but are short of numbers.
+count_footnotes <- function(lines, separator) {
+  last <- rev(utils::tail(lines, 30))
+  numerals <- vapply(last, function(line) sum(reads_as_number(split_line(line, separator)[-1])), 0)
+  unquoted <- gsub("\"[^\"]*\"", "", last)
+  is_spaced <- grepl(paste0(separator, " "), unquoted, fixed = TRUE) & nzchar(separator)
+  is_prose <- is_spaced & !is_spaced[which.max(numerals)] & is_named_like(last, "[a-z]:? [a-z]")
+  is_marked <- is_named_like(last, "^\"?([#*]|(notes?|sources?) ?:)")
+  is_note <- numerals < max(numerals) & (is_marked | is_prose & numerals < 2)
+  match(FALSE, is_note) - 1
+}
+
+# Columns with names like "007", or with numbers like "2.300" among plain ones.
+text_columns <- function(cells, body, separator) {
+  dotted <- body[is_named_like(body, "(?<![\\w.])[1-9][0-9]{0,2}[.][0-9]{3}(?![0-9])")]
+  is_mixed <- any(is_named_like(unlist(lapply(cells, `[`, -1)), "^[0-9]+$"))
+  dotted <- if (is_mixed) lapply(utils::head(dotted, 20), split_line, separator)
+  where <- function(rows, pattern) lapply(rows, function(row) which(is_named_like(row, pattern)))
+  as.integer(unique(unlist(c(where(cells, "^0[0-9]+$"), where(dotted, grouped_digits)))))
 }
 
 # A list of columns; those at `as_text` stay text. fread() stops early on lines that it does not
@@ -186,25 +227,20 @@ name_columns <- function(columns, header, path) {
 
 read_workbook <- function(path) {
   check_installed("readxl", "to read Excel workbooks")
-  unreadable <- function(error) {
-    abort_file(
-      path, "is an archive, but not a workbook that can be read. Export the table as text."
+  read_as <- function(type) {
+    readxl::read_excel(
+      path, col_names = FALSE, col_types = type, progress = FALSE, .name_repair = "minimal"
     )
   }
-  sheets <- tryCatch(readxl::excel_sheets(path), error = unreadable)
-  read_as <- function(type) {
-    tryCatch(error = unreadable, readxl::read_excel(
-      path, col_names = FALSE, col_types = type, progress = FALSE, .name_repair = "minimal"
-    ))
-  }
-  grid <- read_as("text")
-  if (nrow(grid) == 0) {
-    abort_file(path, "has nothing on its first sheet. Put the counts there.")
-  }
-  grid <- list2DF(Map(with_dates_spelled_out, grid, read_as("list")))
-  found <- find_header(first_rows(grid))
-  structure(frame_below_header(grid, found), changes = c(
-    if (length(sheets) > 1) paste("used the first sheet,", quoted(sheets[1])), found$remark
+  grid <- Map(with_dates_spelled_out, read_as("text"), read_as("list"))
+  if (length(grid) == 0) abort_file(path, "has nothing on its first sheet. Put the counts there.")
+  structure(list(grid = list2DF(grid), sheets = readxl::excel_sheets(path)), class = "worksheet")
+}
+
+read_worksheet <- function(x, is_plain) {
+  found <- if (is_plain) list(header = 1, first = 2) else find_header(first_rows(x$grid))
+  structure(frame_below_header(x$grid, found), is_file = TRUE, changes = c(
+    if (length(x$sheets) > 1) paste("used the first sheet,", quoted(x$sheets[1])), found$remark
   ))
 }
 

@@ -1,33 +1,59 @@
 # Data frames of counts, as read.csv() and its relatives leave them.
 
-frame_sheet <- function(frame, samples, name) {
-  frame <- with_true_header(frame, name)
+frame_sheet <- function(frame, is_turned, name, format, by_taxon) {
+  if (format != "plain") frame <- with_true_header(frame, name)
   columns <- frame_columns(frame)
-  export <- recognise_export(names(columns), function(j) columns[[j]], name)
-  rows <- rows_with_content(columns, nrow(frame))
-  role <- column_roles(columns, rows, export)
-  if (is.null(export$tool)) {
-    check_not_long(without_index(columns[role != "empty"], rows), name)
-  }
-  role <- with_names_role(role, columns, rows, export, isTRUE(attr(frame, "is_file")), name)
-  labels <- if (any(role == "names")) {
-    as_labels(columns[[which(role == "names")]])
+  labels <- if (is.null(c(attr(frame, "is_file"), attr(frame, "promoted")))) own_row_names(frame)
+  entry <- find_format(format, columns, name, labels)
+  layout <- if (format == "plain") {
+    plain_layout(columns, nrow(frame))
   } else {
-    own_row_names(frame)
+    untidy_layout(columns, nrow(frame), entry, isTRUE(attr(frame, "is_file")), name)
   }
+  role <- layout$role
+  rows <- layout$rows
+  if (any(role == "names")) labels <- as_labels(columns[[which(role == "names")]])
   kept <- which(role == "counts")
-  rows <- rows_with_counts(columns[kept], rows)
-  columns[kept] <- lapply(kept, function(j) {
+  counts <- lapply(kept, function(j) {
     as_count_column(columns[[j]], j, rows, list(labels, names(columns)), name)
   })
-  is_turned <- if (samples == "auto") export$is_turned else samples == "columns"
+  beside <- if (any(role %in% c("names", "dropped"))) {
+    list2DF(lapply(columns[role %in% c("names", "dropped")], `[`, rows))
+  }
+  if (by_taxon && !are_lineages(names(columns))) entry$is_turned <- TRUE
+  is_turned <- c(is_turned, entry$is_turned)[1]
+  names(counts) <- entry$header[kept]
+  values <- columns_as_matrix(counts, length(rows), labels[rows], rows, is_turned)
   changes <- c(attr(frame, "promoted"), describe_changes(
-    export, is_turned, names(columns)[role == "dropped"], nrow(frame) - length(rows)
+    entry, is_turned, names(columns)[role == "dropped"], nrow(frame) - length(rows)
   ))
-  values <- columns_as_matrix(columns[kept], length(rows), labels[rows], rows, is_turned)
-  is_label <- role %in% c("names", "dropped") & !is_turned
-  about <- if (any(is_label)) list2DF(columns[is_label])
-  c(new_sheet(values, rows, kept, is_turned, changes), about = list(about))
+  new_sheet(values, rows, kept, is_turned,
+    changes = changes, about = if (!is_turned) beside,
+    taxonomy = if (is_turned) find_taxonomy(beside)
+  )
+}
+
+# The `rows` to use, and each column's `role`: "counts", "names", "dropped" or "empty".
+plain_layout <- function(columns, size) {
+  has_names <- length(columns) > 0 && (identical(which(!nzchar(names(columns))), 1L) ||
+    holds_names(columns[[1]]))
+  list(rows = seq_len(size), role = replace(rep("counts", length(columns)), +has_names, "names"))
+}
+
+untidy_layout <- function(columns, size, entry, is_file, name) {
+  rows <- without_void_rows(columns, seq_len(size), is_rule)
+  role <- vapply(seq_along(columns), column_role, "", columns, rows)
+  role[entry$dropped] <- "dropped"
+  own <- columns[setdiff(which(role != "empty"), entry$dropped)]
+  has_index <- length(own) > 3 && is_saved_index(own[[1]][rows], names(own))
+  check_not_long(if (has_index) own[-1] else own, name)
+  text <- setdiff(which(role == "dropped"), entry$dropped)
+  index <- index_columns(columns, rows, is_file, name)
+  role[intersect(index, which(role == "counts"))] <- "dropped"
+  role[utils::head(c(entry$names, names_column(columns, text, rows, role), index), 1)] <- "names"
+  counts <- columns[role == "counts"]
+  if (length(counts) > 1) rows <- without_void_rows(counts, rows, is_blank)
+  list(rows = rows, role = role)
 }
 
 own_row_names <- function(frame) if (.row_names_info(frame) > 0) row.names(frame)
@@ -65,7 +91,7 @@ frame_columns <- function(frame) {
   do.call(c, c(list(list()), unname(Map(spread, columns, header))))
 }
 
-labels_or_blanks <- function(labels, count) {
+labels_or_blanks <- function(labels, count = 0) {
   if (is.null(labels)) character(count) else replace(labels, is.na(labels), "")
 }
 
@@ -92,54 +118,28 @@ is_rule <- function(column) {
   is_blank(column) | (is_text_column(column) & is_named_like(column, "^[-=_*~+. ]+$"))
 }
 
-# Of `rows`, those in which `is_void` holds for every column.
-void_rows <- function(columns, rows, is_void) {
-  for (column in columns) {
-    if (length(rows) == 0) break
-    rows <- rows[is_void(column[rows])]
+# A row is void if `is_void` holds in every column.
+without_void_rows <- function(columns, rows, is_void) {
+  void <- rows
+  for (column in columns) if (length(void) > 0) void <- void[is_void(column[void])]
+  setdiff(rows, void)
+}
+
+column_role <- function(j, columns, rows) {
+  column <- columns[[j]]
+  if (is.numeric(column) && !is.na(column[rows[1]])) {
+    return("counts")
   }
-  rows
-}
-
-rows_with_content <- function(columns, size) {
-  setdiff(seq_len(size), void_rows(columns, seq_len(size), is_rule))
-}
-
-rows_with_counts <- function(columns, rows) {
-  if (length(columns) < 2) rows else setdiff(rows, void_rows(columns, rows, is_blank))
-}
-
-# Each column holds "counts", or is "dropped" or "empty".
-column_roles <- function(columns, rows, export) {
-  role_of <- function(j) {
-    column <- columns[[j]]
-    if (is.numeric(column) && !is.na(column[rows[1]])) {
-      return("counts")
-    }
-    column <- column[rows]
-    if (all(is_blank(column))) {
-      is_spare <- is_named_like(
-        names(columns)[j], "^(|X(\\.[0-9]+)?|V[0-9]+|\\.{3}[0-9]+|notes?|comments?|remarks?)$"
-      )
-      return(if (is_spare) "empty" else "counts")
-    }
-    is_labelled <- j == 1 || is_named_like(names(columns)[j], id_header)
-    if (holds_names(column, is_labelled)) "dropped" else "counts"
+  if (all(is_blank(column[rows]))) {
+    spare <- "^(|X(\\.[0-9]+)?|V[0-9]+|\\.{3}[0-9]+|notes?|comments?|remarks?)$"
+    return(if (is_named_like(names(columns)[j], spare)) "empty" else "counts")
   }
-  replace(vapply(seq_along(columns), role_of, ""), export$dropped, "dropped")
+  is_labelled <- j == 1 || is_named_like(names(columns)[j], id_header)
+  if (holds_names(column[rows], is_labelled)) "dropped" else "counts"
 }
 
-# One column may give the "names" instead.
-with_names_role <- function(role, columns, rows, export, is_file, name) {
-  text <- setdiff(which(role == "dropped"), export$dropped)
-  named_by <- c(
-    export$names, names_column(columns[text], text, rows, role),
-    index_column(columns, rows, is_file, name)
-  )
-  index <- named_by[-1][role[named_by[-1]] == "counts"]
-  replace(replace(role, index, "dropped"), utils::head(named_by, 1), "names")
-}
-
+# The bare words could name categories too.
+id_word <- "^(plot|subject|patient|population|name|row)s?$|^index$"
 id_header <- paste0(
   "^(x\\.+|#)?((sample|site|plot|subject|patient|population)s?[._ -]?(id|no|name|number)?",
   "|id|names?|index|row)$"
@@ -147,30 +147,30 @@ id_header <- paste0(
 
 # The likeliest of the text columns, which stand at `places`.
 names_column <- function(columns, places, rows, role) {
-  merit <- function(column, header, place) {
-    labels <- column[rows][!is_blank(column[rows])]
-    is_full <- length(labels) > 0.7 * length(rows)
-    is_unique <- is_full && !anyDuplicated(labels)
-    is_note <- is_named_like(header, "note|comment|remark")
-    is_first <- all(role[seq_len(place - 1)] == "empty")
-    is_unique_text <- is_unique && is_text_column(column)
-    (4 * is_unique + 2 * is_named_like(header, id_header) + is_first + is_unique_text) * !is_note
-  }
-  merits <- as.double(unlist(Map(merit, columns, names(columns), places)))
-  places[merits > 0 & merits == max(merits, 0)][seq_len(any(merits > 0))]
+  merits <- vapply(places, function(j) {
+    labels <- columns[[j]][rows][!is_blank(columns[[j]][rows])]
+    is_unique <- length(labels) > 0.7 * length(rows) && !anyDuplicated(labels)
+    merit <- is_unique * (4 + is_text_column(labels)) + all(role[seq_len(j - 1)] == "empty") +
+      2 * is_named_like(names(columns)[j], id_header)
+    merit * !is_named_like(names(columns)[j], "note|comment|remark")
+  }, 0)
+  if (any(merits > 0)) places[which.max(merits)]
 }
 
 # Numbers that label the rows. Only a file's empty header makes that certain.
-index_column <- function(columns, rows, is_file, name) {
+index_columns <- function(columns, rows, is_file, name) {
   header <- names(columns)
-  is_candidate <- is_named_like(header, id_header)
-  if (length(columns) < 3) {
+  if (length(columns) < 3 || !any(nzchar(header))) {
     return(NULL)
   }
-  is_candidate[1] <- is_candidate[1] || starts_with_index(columns[[1]][rows], header, is_file)
-  at <- Filter(function(j) is.numeric(columns[[j]]), which(is_candidate))
-  if (length(at) > 0 && !is_file) {
-    warn(
+  is_index <- is_named_like(header, id_header)
+  words <- which(is_named_like(header, id_word))
+  is_index[words] <- vapply(columns[words], function(x) runs_in_order(x[rows]), NA)
+  is_saved <- !"V2" %in% header && is_saved_index(columns[[1]][rows], header)
+  is_index[1] <- any(is_index[1], is_saved, is_file & header[1] == "")
+  at <- Filter(function(j) is.numeric(columns[[j]]), which(is_index))
+  if (length(at) > 0 && any(!is_file, at[1] %in% words)) {
+    (if (is_file) inform else warn)(
       "In `", name, "`, ", describe_place("column", at[1], header), " looks like an index of the ",
       "rows, so it is not used as counts. If it does hold counts, rename it."
     )
@@ -178,14 +178,11 @@ index_column <- function(columns, rows, is_file, name) {
   at
 }
 
-without_index <- function(columns, rows) {
-  has_index <- length(columns) > 3 && is_saved_index(columns[[1]][rows], names(columns))
-  if (has_index) columns[-1] else columns
-}
-
-starts_with_index <- function(first, header, is_file) {
-  any(nzchar(header)) &&
-    ((is_file && header[1] == "") || (!"V2" %in% header && is_saved_index(first, header)))
+# Without gaps, or sorted and too many for that to be chance.
+runs_in_order <- function(x) {
+  x <- if (is.numeric(x)) plain_numbers(x[!is.na(x)])
+  is_serial <- all(diff(sort(unique(x))) == 1) && isTRUE(min(x, Inf) == 1 || !anyDuplicated(x))
+  length(unique(x)) > 1 && (is_serial || (length(x) > 4 && !is.unsorted(x)))
 }
 
 reads_as_number <- function(text) {
@@ -204,23 +201,17 @@ holds_names <- function(column, is_labelled = TRUE) {
     return(inherits(column, c("Date", "POSIXt")))
   }
   column <- column[!is_blank(column)]
-  if (is_labelled) {
-    column <- without_total(column)
-  }
+  total <- if (is_labelled) which_are_totals(column)
+  if (length(total) == 1 && length(column) > 1) column <- column[-total]
   is_numeral <- reads_as_number(column)
   if (all(is_numeral)) {
-    return(is_labelled && all(is_named_like(column, "^[0-9]+$")) && !anyDuplicated(column))
+    return(all(is_labelled, is_named_like(column, "^[0-9]+$"), !anyDuplicated(column)))
   }
   words <- column[!is_numeral]
   placeholder <- "^([-.?*_ ]*|n[./]?[ad][.]?|nan|null|#.*|[<>~] ?[0-9]+|\\xe2\\x80[\\x93\\x94])$"
   are_placeholders <- all(is_named_like(words, placeholder)) ||
     (any(is_numeral) && anyDuplicated(words) > 0)
   mean(is_numeral) < 0.5 && !are_placeholders
-}
-
-without_total <- function(labels) {
-  at <- which_are_totals(labels)
-  if (length(at) == 1 && length(labels) > 1) labels[-at] else labels
 }
 
 # Digits may be grouped by spaces or apostrophes, and may end in a decimal comma. A comma before
@@ -235,6 +226,8 @@ parse_numbers <- function(text) {
   numbers
 }
 
+grouped_digits <- "^[1-9][0-9]{0,2}([.][0-9]{3})+$"
+
 # Only the `rows` are checked. `labels` holds the frame's row and column names.
 as_count_column <- function(column, j, rows, labels, name) {
   if (is.numeric(column) || (is.logical(column) && all(is.na(column)))) {
@@ -248,6 +241,9 @@ as_count_column <- function(column, j, rows, labels, name) {
   }
   text <- as.character(column)
   numbers <- parse_numbers(text)
+  # "2.300" may be 2300, unless other cells show the point to be decimal.
+  is_grouped <- is_named_like(text, grouped_digits)
+  if (all(is_grouped | !is_named_like(text, "[.]"))) numbers[is_grouped] <- NA
   row <- rows[is.na(numbers[rows]) & !is_blank(text[rows])][1]
   if (!is.na(row)) {
     abort_input(

@@ -25,11 +25,23 @@ find_header <- function(cells) {
   numeric_header(cells[[first]], first, numerals[first] < usual || lengths(cells)[first] < width)
 }
 
+# A file's `lines` may settle what its `cells` leave open. write.csv() quotes a header of numbers,
+# and never the counts. HTSeq and STAR write no header.
+locate_header <- function(lines, cells) {
+  found <- find_header(cells)
+  has_quotes <- grepl("\"", lines[seq_along(cells)][seq_along(cells) >= found$first], fixed = TRUE)
+  if (found$header == 0 && length(has_quotes) > 1 && identical(which(has_quotes), 1L)) {
+    return(list(header = found$first, first = found$first + 1))
+  }
+  is_bare <- !is.null(found$remark) && any(startsWith(lines, "__no_feature"))
+  if (is_bare) list(header = 0, first = 1, remark = "found no header") else found
+}
+
 # The first full row is mostly numbers, which may be counts or the names of categories.
 numeric_header <- function(row, number, differs_from_data) {
   is_sure <- any(
     differs_from_data, is_blank(row[1]), is_named_like(row[1], id_header),
-    header_keys(row) %in% c("otuid", "featureid", "geneid", "numotus")
+    header_keys(row) %in% c(unlist(lapply(count_formats, `[[`, "names")), "numotus")
   )
   row <- row[!is_blank(row)]
   if (is_sure || (!reads_as_number(row[1]) && !anyDuplicated(row) && !"0" %in% row)) {
@@ -43,18 +55,13 @@ numeric_header <- function(row, number, differs_from_data) {
 frame_below_header <- function(grid, found) {
   columns <- lapply(grid, function(column) {
     text <- column[seq_along(column) >= found$first]
-    if (has_leading_zeros(text)) {
-      text
-    } else {
-      utils::type.convert(text, as.is = TRUE, numerals = "no.loss")
-    }
+    # As in sample names like "007".
+    is_padded <- any(is_named_like(text, "^0[0-9]+$"))
+    if (is_padded) text else utils::type.convert(text, as.is = TRUE, numerals = "no.loss")
   })
   header <- vapply(grid, function(column) as.character(column[found$header][1]), "")
   list2DF(stats::setNames(columns, trim(labels_or_blanks(unname(header), length(header)))))
 }
-
-# As in sample names like "007".
-has_leading_zeros <- function(text) any(is_named_like(text, "^0[0-9]+$"))
 
 first_rows <- function(grid) {
   top <- vapply(grid, function(column) as.character(column[1:100]), character(100))
@@ -80,7 +87,8 @@ with_true_header <- function(frame, name) {
 
 # Read with `comment.char = "#"`, a biom export loses its header and its first taxon becomes one.
 check_header_kept <- function(frame, name) {
-  if (length(frame) > 2 && is_named_like(names(frame)[length(frame)], "^[kd]__[A-Z]")) {
+  last <- length(frame)
+  if (last > 2 && is_text_column(frame[[last]]) && names_lineage(names(frame)[last])) {
     abort_input(
       "`", name, "` is a biom export that has lost its header, which begins with # and so was ",
       "skipped as a comment. Give the file's path to `count_table()`."

@@ -2,53 +2,58 @@
 #'
 #' Turns what a tool exported, or what a reader made of it, into a matrix with one row a sample and
 #' one column a category. Every function that takes counts does the same to them, so call this one
-#' to look at the result, or to say which way round the table is. One message says what was dropped
-#' or turned.
+#' to look at the result, or to overrule it. One message says what was dropped or turned.
 #'
-#' @param x The counts, in any of the forms below, or a string: the path of a file.
+#' @param x A matrix, two-way [table()], data frame or sparse Matrix; a vector, for one sample; a
+#'   phyloseq, SummarizedExperiment (its assay `"counts"`, or else its first), `DGEList` or `biom`
+#'   object; or the path of a file. Files may be delimited text in UTF-8, UTF-16 or Latin-1, perhaps
+#'   compressed; Excel workbooks (the first sheet); `.biom`, `.qza`, `.rds` or MatrixMarket.
 #' @param samples String: are the samples in the `"rows"` or the `"columns"` of `x`? `"auto"` means
-#'   rows, unless the header or the class says otherwise. The shape is never used to guess.
-#' @return A numeric matrix with a row for each sample. A sparse matrix stays sparse.
+#'   rows, unless the format or the class says otherwise. The shape is never used to guess.
+#' @param format String: `"auto"`, one of the formats below, or `"plain"`, which turns, drops and
+#'   guesses nothing. A plain file begins with its header, and only its first column may hold names.
+#' @param rank String or `NULL`: a rank, such as `"Genus"`, up to which the taxa are summed. Those
+#'   without a name at that rank are pooled under the last name that they have, so no count is lost.
+#' @return A numeric matrix with a row for each sample. A sparse matrix stays sparse, as does a biom
+#'   table of over 50 million cells. A taxonomy is kept as the attribute `"taxonomy"`, a data frame.
 #'
-#' @section Forms:
-#' * A matrix, a two-way [table()] or [xtabs()], or a plain vector for a single sample.
-#' * A data frame, tibble or data.table.
-#' * A sparse matrix of the Matrix package, which is never made dense.
-#' * A phyloseq object or `otu_table`, in either orientation.
-#' * A SummarizedExperiment, with features in rows. Its assay `"counts"` is used, or else its first.
-#' * A text file separated by commas, semicolons or tabs, perhaps compressed, in UTF-8, UTF-16 or
-#'   Latin-1. Titles and comments above the header are skipped. It is read faster if data.table is
-#'   installed.
-#' * An Excel workbook, of which the first sheet is read. This needs readxl.
+#' @section Formats:
+#' A format is known only by a signature that an ordinary table cannot have. All but `"mothur"` and
+#' `"qiime2"` have their samples in columns, and are turned.
 #'
-#' Counts may be integers, integer64, or doubles within 1e-6 of a whole number. Row totals may
-#' differ, and rows and columns may be empty.
-#'
-#' @section Exports that are recognised:
-#' | Tool | Known by | What is done |
+#' | `format` | Signature | Not counts |
 #' | --- | --- | --- |
-#' | biom, QIIME | `#OTU ID`, or `taxonomy` | turned; the taxonomy is dropped |
-#' | mothur | `numOtus`, or `label` and `Group` | `label` and `numOtus` are dropped |
-#' | mothur's count table | `Representative_Sequence` | turned; the totals are dropped |
-#' | featureCounts | `Geneid`, `Length` and `Start`, or `.bam` | turned; annotation is dropped |
+#' | `"mothur"` | `numOtus` | `label`, `numOtus` |
+#' | `"mothur_count"` | `Representative_Sequence` | `total` |
+#' | `"featurecounts"` | `Geneid`; coordinates; or samples named `.bam` | the annotation |
+#' | `"bracken"` | `taxonomy_id`, with `_num` and `_frac` | all but `_num` |
+#' | `"taxpasta"` | `taxonomy_id` | the ids |
+#' | `"biom"` | `#OTU ID`, `Feature ID`, or a `taxonomy` of lineages | the taxonomy |
+#' | `"qiime2"` | `index`, then lineages, as in `level-6.csv` | the samples' data |
+#' | `"htseq"` | a row `__no_feature`, or STAR's `N_noFeature` | such rows |
 #'
-#' @section Untidy tables:
-#' A column of text gives the names, wherever it is, and other columns of text or dates are dropped.
-#' So are rows with no counts, such as blank lines, rules and footnotes; empty columns with no name;
-#' and a row or column labelled Total or Sum that holds the sums.
+#' Reports on one sample (salmon, kallisto, Bracken, STAR) and files of genotypes are refused, with
+#' the way to read them. A `matrix.mtx` beside 10x's barcodes and features is named and turned.
 #'
-#' A missing, negative or fractional value is an error that names the cell, and nothing is rounded
-#' for you. Estimated counts, as from salmon or Bracken, can be rounded; relative abundances cannot
-#' be used, because the model needs to know how many observations there were. A long table, with a
-#' row for each count, is an error that shows the [xtabs()] call to widen it, or a warning if its
-#' columns could be categories. An unlabelled total or index, a column of years, one of trials
-#' beside one of successes, or row names like those of taxa, give a warning too.
+#' @section Rules for any table:
+#' * A column of text gives the names, and other text or dates are the samples' data, as in
+#'   [sample_matching]. Where rows are taxa, lineages or columns named for ranks are the taxonomy.
+#' * A column of numbers is counts, unless its header is empty, `sample`, `site` or like `plot_id`;
+#'   or is a word like `plot` and the numbers run in order.
+#' * Titles, comments, footnotes, rows without counts and empty columns without a name are dropped.
+#'   So is a row or column labelled Total or Sum that holds the sums.
+#' * A missing, negative or fractional value is an error that names the cell. Nothing further than
+#'   1e-6 from a whole number is rounded for you. Estimated counts can be rounded; relative
+#'   abundances cannot be used, because the model needs to know how many observations there were.
+#' * A long table, with a row for each count, is an error that shows the [xtabs()] call to widen it.
+#' * What is doubtful is kept, with a warning: an unlabelled total or index, a column of years,
+#'   trials beside successes, alleles of several loci, or rows that seem to be taxa.
 #'
 #' @section Limits:
 #' A table may have 10 million rows, a million columns, counts of 1e12 in a cell and 1e15 in all.
 #' The Markov chains, unlike [rdirmult_direct()], take at most 2e9 in a cell. A sampler's memory is
 #' proportional to the non-zero cells plus the output, which is `16 * n * ncol(y)` bytes. An output
-#' that cannot fit in memory is refused at once.
+#' that cannot fit in memory is refused at once. Long files are read faster with data.table.
 #' @examples
 #' path <- tempfile(fileext = ".tsv")
 #' writeLines(c(
@@ -57,19 +62,25 @@
 #'   "t1\t12.0\t0.0\t7.0\tk__Bacteria; p__Bacteroidetes",
 #'   "t2\t3.0\t41.0\t9.0\tk__Bacteria; p__Proteobacteria"
 #' ), path)
-#' count_table(path)
+#' count_table(path, rank = "Phylum")
 #' @aliases counts
 #' @export
-count_table <- function(x, samples = c("auto", "rows", "columns")) {
+count_table <- function(x, samples = c("auto", "rows", "columns"), format = "auto", rank = NULL) {
   samples <- check_choice(samples, "samples", c("auto", "rows", "columns"))
-  values <- checked_counts(x, samples, "x")$values
+  readable <- Filter(function(entry) is.null(entry$refusal), count_formats)
+  format <- check_choice(format, "format", c("auto", names(readable)))
+  sheet <- checked_counts(x, samples, "x", format, rank)
+  values <- sheet$values
   if (!isS4(values)) {
     attributes(values) <- list(dim = dim(values), dimnames = dimnames(values))
     storage.mode(values) <- "double"
   }
+  attr(values, "taxonomy") <- sheet$taxonomy
   # Lest a sampler undo the caller's choice.
-  if (samples != "auto" && looks_turned(values)) {
-    attr(values, "samples") <- "rows"
+  if (samples != "auto" || format != "auto") {
+    tryCatch(checked_counts(values, "auto", "x"), condition = function(second_guess) {
+      attr(values, "samples") <<- "rows"
+    })
   }
   values
 }
@@ -84,25 +95,21 @@ as_counts <- function(y, with_data = FALSE) {
     dim = dim(values), samples = rownames(values),
     categories = labels_or_numbers(colnames(values), ncol(values))
   ))
-  if (with_data && !is.null(sheet$about)) {
-    counts$sample_data <- sheet$about[sheet$places[[1]], , drop = FALSE]
-  }
+  counts$taxonomy <- sheet$taxonomy
+  counts$sample_data <- if (with_data) sheet$about
   counts
 }
 
-# A readable name for each category, or `NULL`.
-taxon_names <- function(counts) NULL
-
-# A "sheet" is a table on its way in: its `values`, with samples in rows; the `places` that its rows
-# and columns had in the input; whether it `is_turned`; and `changes`, in words.
-checked_counts <- function(x, samples, name) {
-  if (identical(attr(x, "samples", exact = TRUE), "rows") && samples == "auto") {
-    samples <- "rows"
-  }
-  sheet <- drop_totals(read_sheet(x, samples, name), name)
+checked_counts <- function(x, samples, name, format = "auto", rank = NULL) {
+  is_settled <- identical(attr(x, "samples", exact = TRUE), "rows") && samples == "auto"
+  if (is_settled && format == "auto") format <- "plain"
+  sheet <- read_sheet(x, samples, name, format, by_taxon = !is.null(rank))
+  if (format != "plain") sheet <- drop_totals(drop_unassigned_reads(sheet), name)
   check_table_size(dim(sheet$values), name)
   sheet$values <- whole_counts(sheet, name)
   check_table_total(sum(margin_sums(sheet$values, 2)), name)
+  if (format != "plain") warn_of_doubts(sheet, name, samples == "auto")
+  sheet <- with_taxonomy(sheet, rank)
   if (length(sheet$changes) > 0) {
     inform(
       "Read ", count_of(nrow(sheet$values), "sample"), " of ",
@@ -110,52 +117,51 @@ checked_counts <- function(x, samples, name) {
       paste(sheet$changes, collapse = "; "), "."
     )
   }
-  warn_of_margins(sheet, name)
-  warn_of_trials(sheet, name)
-  warn_of_index(sheet, name)
-  warn_of_dates(sheet, name)
-  if (samples == "auto" && !sheet$is_turned) warn_of_features_in_rows(sheet, name)
   sheet
 }
 
-read_sheet <- function(x, samples, name) {
-  changes <- NULL
-  if (is.character(x) && length(x) == 1 && is.null(dim(x))) {
-    x <- read_count_file(x)
-    changes <- attr(x, "changes")
-  }
+# A "sheet" is a table on its way in: its `values`, with samples in rows; the `places` that its rows
+# and columns had in the input; whether it `is_turned`; `changes`, in words; and perhaps data frames
+# `about` its samples and of its `taxonomy`. `by_taxon` says that the categories have a taxonomy.
+read_sheet <- function(x, samples, name, format = "auto", by_taxon = FALSE) {
+  if (is.character(x) && length(x) == 1 && is.null(dim(x))) x <- read_count_file(x, format)
+  is_turned <- switch(samples, rows = FALSE, columns = TRUE)
   sheet <- if (is.data.frame(x)) {
-    frame_sheet(x, samples, name)
-  } else if (isS4(x) && !is_matrix_object(x)) {
-    container_sheet(x, samples, name)
+    frame_sheet(x, is_turned, name, format, by_taxon)
   } else {
-    matrix_sheet(as_count_array(x, name), samples, name)
+    matrix_sheet(open_container(x, name), is_turned, name, format, by_taxon)
   }
-  sheet$changes <- c(changes, sheet$changes)
+  sheet$changes <- c(attr(x, "changes"), sheet$changes)
   sheet
 }
 
-new_sheet <- function(values, rows, columns, is_turned, changes = NULL) {
+new_sheet <- function(values, rows, columns, is_turned, ...) {
   places <- if (is_turned) list(columns, rows) else list(rows, columns)
-  list(values = values, places = places, is_turned = is_turned, changes = changes)
+  list(values = values, places = places, is_turned = is_turned, ...)
 }
 
-transposed <- function(values, is_turned) {
-  if (!is_turned) values else if (isS4(values)) Matrix::t(values) else t(values)
-}
-
-matrix_sheet <- function(values, samples, name) {
-  export <- recognise_export(colnames(values), function(j) values[, j], name)
-  kept <- setdiff(seq_len(ncol(values)), c(export$names, export$dropped))
-  is_turned <- if (samples == "auto") export$is_turned else samples == "columns"
-  changes <- describe_changes(export, is_turned, colnames(values)[export$dropped])
+matrix_sheet <- function(source, is_turned, name, format, by_taxon) {
+  values <- as_count_array(source$values, name)
+  # A container, or a table that has been read before, leaves nothing to recognise.
+  if (length(c(source$is_turned, source$taxonomy)) > 0) format <- "plain"
+  entry <- find_format(format, values, name)
+  if (by_taxon && are_lineages(rownames(values))) entry$is_turned <- TRUE
+  is_turned <- c(is_turned, source$is_turned, entry$is_turned)[1]
+  kept <- setdiff(seq_len(ncol(values)), c(entry$names, entry$dropped))
+  changes <- describe_changes(entry, is_turned, colnames(values)[entry$dropped])
   if (length(kept) < ncol(values)) {
-    if (length(export$names) > 0) rownames(values) <- as_labels(values[, export$names])
+    if (length(entry$names) > 0) rownames(values) <- as_labels(values[, entry$names])
     values <- values[, kept, drop = FALSE]
-  } else if (ncol(values) == 3 && !isS4(values)) {
+    colnames(values) <- entry$header[kept]
+  } else if (all(ncol(values) == 3, !isS4(values), is.null(entry$is_literal))) {
     check_not_long(frame_columns(as.data.frame(unclass(values))), name)
   }
-  new_sheet(transposed(values, is_turned), seq_len(nrow(values)), kept, is_turned, changes)
+  rows <- seq_len(nrow(values))
+  if (is_turned) values <- if (isS4(values)) Matrix::t(values) else t(values)
+  if (is_turned != isTRUE(source$is_turned)) source <- NULL
+  new_sheet(values, rows, kept, is_turned,
+    changes = changes, about = source$about, taxonomy = source$taxonomy
+  )
 }
 
 # A numeric base matrix, or a Matrix.
@@ -163,16 +169,8 @@ as_count_array <- function(x, name) {
   if (is_matrix_object(x)) {
     return(as_general_sparse(x))
   }
-  if (inherits(x, "ftable")) {
-    x <- as.matrix(x)
-  }
-  check_count_array(x, name)
-  x <- unclass(plain_numbers(x))
-  if (length(dim(x)) == 2) x else matrix(x, 1, dimnames = list(NULL, names(x)))
-}
-
-check_count_array <- function(x, name) {
-  if (is.character(x) && is.matrix(x) && length(x) > 0) {
+  if (inherits(x, "ftable")) x <- as.matrix(x)
+  if (is.character(x) && length(dim(x)) == 2 && length(x) > 0) {
     at <- arrayInd(which.max(!reads_as_number(x)), dim(x))
     abort_input(
       "`", name, "` is a matrix of text: it has ", quoted(x[at]), " in ",
@@ -187,44 +185,10 @@ check_count_array <- function(x, name) {
   }
   if (length(dim(x)) > 2) {
     abort_input(
-      "`", name, "` has ", length(dim(x)), " dimensions. Make it a two-way table of samples by ",
-      "categories, with `margin.table()` or `ftable()`."
+      "The table or assay in `", name, "` has ", length(dim(x)), " dimensions. Make it a two-way ",
+      "table of samples by categories, with `margin.table()` or `ftable()`, or take one layer."
     )
   }
-}
-
-# The table inside a phyloseq or SummarizedExperiment object.
-container_sheet <- function(x, samples, name) {
-  is_turned <- FALSE
-  about <- NULL
-  if (methods::is(x, "phyloseq") || methods::is(x, "otu_table")) {
-    about <- if (methods::is(x, "phyloseq")) as_plain_frame(phyloseq::sample_data(x, FALSE))
-    about <- about[phyloseq::sample_names(phyloseq::otu_table(x)), , drop = FALSE]
-    is_turned <- phyloseq::taxa_are_rows(phyloseq::otu_table(x))
-    x <- methods::as(phyloseq::otu_table(x), "matrix")
-  } else if (methods::is(x, "SummarizedExperiment")) {
-    is_turned <- TRUE
-    about <- as_plain_frame(SummarizedExperiment::colData(x))
-    x <- counts_assay(x, name)
-  }
-  values <- as_count_array(x, name)
-  is_turned <- if (samples == "auto") is_turned else samples == "columns"
-  places <- lapply(dim(values), seq_len)
-  c(new_sheet(transposed(values, is_turned), places[[1]], places[[2]], is_turned), about = list(about))
-}
-
-counts_assay <- function(x, name) {
-  if (length(SummarizedExperiment::assays(x)) == 0) {
-    abort_input("`", name, "` has no assay. Give it one named \"counts\".")
-  }
-  number <- match("counts", SummarizedExperiment::assayNames(x), nomatch = 1)
-  values <- SummarizedExperiment::assay(x, number)
-  if (length(dim(values)) > 2) {
-    abort_input(
-      "The assay of `", name, "` has ", length(dim(values)), " dimensions, and counts have two: ",
-      "features and samples. Take one layer of it, as by `assay(", name, ")[, , 1]`, and give ",
-      "that to `count_table(samples = \"columns\")`."
-    )
-  }
-  if (is_matrix_object(values) || is.matrix(values)) values else as.matrix(values)
+  x <- unclass(plain_numbers(x))
+  if (length(dim(x)) == 2) x else matrix(x, 1, dimnames = list(NULL, names(x)))
 }

@@ -7,7 +7,8 @@
 #'
 #' @inheritParams rdirmult_perfect
 #' @param tables List of tables, each in any form that [count_table()] reads. Its names label the
-#'   results.
+#'   results. Or a `genind` or `genpop` object of adegenet, which gives a table of populations by
+#'   alleles for each locus. A locus with one allele is skipped, with a message.
 #' @param prior A [dirmult_prior()] or [dirmult_weak_prior()]. `delta` applies to every table, and a
 #'   gamma's `shape = NULL` means the average of the tables' `sum(delta)`.
 #' @param x,object A `dirmult_shared` object.
@@ -34,10 +35,12 @@ rdirmult_shared <- function(n, tables, prior = dirmult_weak_prior(), control = p
 }
 
 read_tables <- function(tables, run) {
+  if (isS4(tables) && inherits(tables, c("genind", "genpop"))) tables <- tables_by_locus(tables)
   if (!is.list(tables) || is.data.frame(tables) || length(tables) == 0) {
     abort_input(
-      "`tables` must be a list of tables of counts, not ", describe(tables), ". For one table, ",
-      "use `rdirmult_direct()`."
+      "`tables` must be a list of tables of counts, one for each locus or group, or a `genind` or ",
+      "`genpop` object, not ", describe(tables), ". If all its columns are categories of one ",
+      "count, use `rdirmult_direct()`."
     )
   }
   labels <- make.unique(labels_or_numbers(names(tables), length(tables)))
@@ -49,6 +52,33 @@ read_tables <- function(tables, run) {
     )
   }
   stats::setNames(lapply(seq_along(tables), read_one), labels)
+}
+
+tables_by_locus <- function(x) {
+  check_installed("adegenet", "to read genotypes")
+  if (x@type != "codom") {
+    abort_input("`tables` holds presences and absences, from which alleles cannot be counted.")
+  }
+  counts <- x@tab
+  if (inherits(x, "genind")) {
+    if (is.null(x@pop) || anyNA(x@pop)) {
+      abort_input("`tables` has individuals without a population. Set them with `pop(x) <-`.")
+    }
+    counts <- rowsum(counts, x@pop, na.rm = TRUE)
+  }
+  counts[is.na(counts)] <- 0
+  colnames(counts) <- unlist(x@all.names, use.names = FALSE)
+  seen <- which(colSums(counts) > 0)
+  alleles <- split(seen, x@loc.fac[seen])
+  varies <- lengths(alleles) > 1
+  if (!any(varies)) abort_input("`tables` has no locus with more than one allele.")
+  if (!all(varies)) {
+    inform(
+      "Skipped ", count_of(sum(!varies), "locus", "loci"), " with one allele or none: ",
+      some(names(alleles)[!varies]), "."
+    )
+  }
+  lapply(alleles[varies], function(at) structure(counts[, at, drop = FALSE], samples = "rows"))
 }
 
 # One matrix from a named list of them, with columns like "table:category".

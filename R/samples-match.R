@@ -26,7 +26,7 @@ NULL
 match_samples <- function(counts, data, id = NULL, used = NULL) {
   id <- check_id(if (is.null(id)) attr(data, "matched_by") else id, data, counts)
   ways <- if (!isFALSE(id) && !is.null(counts$samples)) ways_to_match(counts$samples, data, id)
-  way <- if (is.character(id)) ways[[1]] else choose_way(ways, counts$samples, nrow(data), used)
+  way <- if (is.character(id)) ways[[1]] else choose_way(ways, counts$samples, used)
   if (is.null(way)) {
     check_one_each(nrow(data), "data", counts, "row", "rows")
     return(list(rows = seq_len(nrow(data)), how = "Samples were matched to their data in order."))
@@ -62,19 +62,17 @@ new_way <- function(samples, column, header, is_first) {
   keys <- as_labels(column)
   is_row_names <- header %in% "row.names"
   is_text <- is_text_column(column) && !all(reads_as_number(keys) | is_blank(keys))
-  says_id <- is_text || is_named_like(header, id_header) || (is_row_names && is.character(column))
-  is_distinct <- length(unique(keys[!is_blank(keys)])) > max(1, 0.9 * length(keys) - 1)
+  says_id <- any(is_text, is_named_like(header, id_header), is_row_names & is.character(column))
+  # Row numbers count only if they fit, and a column only if few of its values repeat.
+  kinds <- if (is_row_names && !is_text) 0 else length(unique(keys[!is_blank(keys)]))
   rows <- find_names(samples, keys)
   list(
-    header = header, keys = keys, rows = rows, says_id = says_id, is_first = is_first,
+    header = header, keys = keys, rows = rows, says_id = says_id,
     title = if (is_row_names) "the row names" else paste("the column", quoted(header)),
-    is_suspect = says_id && mostly_distinct(keys) && (is_text || !is_row_names),
-    hints = if (is_distinct && (is_text || !is_row_names)) find_names(samples, keys, TRUE) else rows
+    may_be_rank = !any(says_id, is_first, is_row_names) && setequal(keys, seq_along(samples)),
+    is_suspect = says_id && kinds > max(1, 0.9 * length(keys)),
+    hints = if (kinds > max(1, 0.9 * length(keys) - 1)) find_names(samples, keys, TRUE) else rows
   )
-}
-
-mostly_distinct <- function(keys) {
-  length(unique(keys[!is_blank(keys)])) > max(1, 0.9 * length(keys))
 }
 
 # The place of each sample among `keys`, or NA unless it has just one. Readers mend the names in a
@@ -97,36 +95,34 @@ find_names <- function(samples, keys, by_likeness = FALSE) {
 }
 
 # The way to use, which may prove incomplete; or `NULL` to take the rows in order.
-choose_way <- function(ways, samples, size, used) {
+choose_way <- function(ways, samples, used) {
   complete <- Filter(function(way) !anyNA(way$rows), ways)
   named <- Filter(function(way) way$says_id, complete)
   best <- c(named, complete, list(NULL))[[1]]
-  rows <- if (is.null(best)) seq_along(samples) else best$rows
-  rivals <- Filter(function(way) {
-    is_heard <- way$says_id || length(named) == 0
-    is_heard && (!way$header %in% used || !anyNA(way$rows)) && contradicts(way, rows, named)
-  }, ways)
+  in_order <- seq_along(samples)
+  rows <- if (is.null(best)) in_order else best$rows
+  rivals <- Filter(function(way) contradicts(way, rows, length(named) > 0, used), ways)
   if (is.null(best)) {
-    unmatched <- Filter(function(way) is_unmatched_id(way, rows, used), ways)
-    return(c(rivals, unmatched, list(NULL))[[1]])
+    return(c(rivals, Filter(function(way) is_unmatched_id(way, rows, used), ways), list(NULL))[[1]])
   }
   # Among samples numbered from 1, any ranking of the rows would pass for their names.
-  may_be_rank <- length(named) == 0 && !best$is_first && best$header != "row.names"
-  if (may_be_rank && setequal(best$keys, seq_len(size)) && size == length(samples)) {
-    in_order <- list(title = "the order of the rows", hints = seq_len(size), rows = seq_len(size))
-    if (any(rows != in_order$rows)) rivals <- c(rivals, list(in_order))
+  if (best$may_be_rank && any(rows != in_order)) {
+    rivals <- c(rivals, list(list(title = "the order of the rows", hints = in_order)))
   }
   if (length(rivals) > 0) abort_disagreement(best, rivals[[1]], samples)
   best
 }
 
-# Does the way find most samples, and some in other rows? Only a full match can rival names.
-contradicts <- function(way, rows, named) {
-  found <- if (length(named) > 0) way$rows else way$hints
-  steps <- unique(diff(parse_numbers(way$keys)))
-  is_scale <- !way$says_id && length(steps) == 1 && !is.unsorted(found, na.rm = TRUE)
-  is_enough <- !anyNA(found) || (mean(is.na(found)) < 0.5 && !is_scale)
-  is_enough && any(found != rows, na.rm = TRUE)
+# Does the way find most samples, and some in other rows? Only names can contradict names.
+contradicts <- function(way, rows, are_names, used) {
+  found <- if (are_names) way$rows else way$hints
+  is_heard <- (way$says_id || !are_names) && !(way$header %in% used && anyNA(way$rows))
+  if (!is_heard || mean(is.na(found)) >= 0.5 || all(found == rows, na.rm = TRUE)) {
+    return(FALSE)
+  }
+  # Days or doses in even steps overlap the samples' numbers by chance.
+  is_scale <- length(unique(diff(parse_numbers(way$keys)))) == 1 && !is.unsorted(found, TRUE)
+  any(way$says_id, !anyNA(found), !is_scale)
 }
 
 is_unmatched_id <- function(way, rows, used) {

@@ -37,17 +37,9 @@ sample_variable <- function(x, name, data, counts) matched_variable(x, name, dat
 
 # The `values`, and `how` they were matched.
 matched_variable <- function(x, name, data, counts, id = attr(data, "matched_by")) {
-  x <- tryCatch(x, error = function(error) {
-    abort_input(
-      "`", name, "` failed: ", conditionMessage(error), ". Name a column of `data` by a formula, ",
-      "such as `~ site`."
-    )
-  })
+  x <- as_variable(x, name, data)
   if (is.data.frame(x) && length(x) == 1) {
     return(matched_variable(names(x), name, x, counts, if (isFALSE(id)) id))
-  }
-  if (is.character(x) && isTRUE(x %in% names(data))) {
-    x <- stats::as.formula(call("~", as.name(x)), baseenv())
   }
   used <- if (inherits(x, "formula")) all.vars(x)
   values <- if (is.null(used)) x else formula_variable(x, name, data, counts)
@@ -61,6 +53,18 @@ matched_variable <- function(x, name, data, counts, id = attr(data, "matched_by"
     match_vector(values, name, data, counts, id)
   }
   list(values = check_none_missing(values[matched$rows], name, counts), how = matched$how)
+}
+
+# A column's name stands for its formula.
+as_variable <- function(x, name, data) {
+  x <- tryCatch(x, error = function(error) {
+    abort_input(
+      "`", name, "` failed: ", conditionMessage(error), ". Name a column of `data` by a formula, ",
+      "such as `~ site`."
+    )
+  })
+  is_header <- is.character(x) && isTRUE(x %in% names(data))
+  if (is_header) stats::as.formula(call("~", as.name(x)), emptyenv()) else x
 }
 
 match_vector <- function(values, name, data, counts, id) {
@@ -173,7 +177,7 @@ check_variables <- function(used, name, data, counts, home) {
     refuse(used, if (is.null(data)) {
       "was not found. Give the data frame that holds it as `data`."
     } else {
-      paste0("was not found among ", toString(quoted(utils::head(names(data), 12))), ".")
+      paste0("was not found among ", some(names(data), 12), ".")
     })
   }
 }

@@ -129,14 +129,19 @@ test_that("a file that cannot be read says why", {
   expect_input_error(count_table(tempfile()), "no file")
   expect_input_error(count_table(saved_as("")), "empty")
   expect_input_error(count_table(saved_as(wood_lines[1])), "no rows")
-  expect_input_error(count_table(saved_as("{\"id\": null}")), "biom convert")
   expect_input_error(count_table(saved_as(sub(",7,", ",,", wood_lines))), "NA in row 2.*column 3")
   expect_input_error(
     count_table(saved_as(sub("1400", "\"1,400\"", wood_lines))), "1,400.*plain digits"
   )
   path <- withr::local_tempfile()
-  saveRDS(woods, path)
-  expect_input_error(count_table(path), "neither text nor a workbook")
+  writeBin(c(charToRaw("site,oak,ash\nnorth,5,1"), as.raw(0), charToRaw("2\nsouth,1,1\n")), path)
+  expect_input_error(count_table(path), "NUL byte in line 2")
+  save(woods, file = path)
+  expect_input_error(count_table(path), "load\\(\\)")
+  for (grouped in c("2.300", "2.000")) {
+    expect_input_error(count_table(saved_as(sub("1400", grouped, wood_lines))), "plain digits")
+  }
+  expect_input_error(count_table(saved_as(c("site,a,b", ",1,2", ",5,4"))), "column is empty")
 })
 
 test_that("tables with numbered rows and columns survive write.csv()", {
@@ -150,4 +155,11 @@ test_that("tables with numbered rows and columns survive write.csv()", {
   expect_equal(saved(addmargins(occupationalStatus)), expected)
   expect_warning(saved(as.data.frame(occupationalStatus)), "xtabs\\(Freq ~ origin \\+ destination")
   expect_input_error(saved(as.data.frame(margin.table(HairEyeColor, 1:2))), "xtabs\\(Freq ~")
+})
+
+test_that("a footnote may hold the separator, and a short row is no footnote", {
+  for (note in c("Source: field notes, 2019", "Counted in May, June, July, August, and later")) {
+    expect_woods(saved_as(c(wood_lines, note)))
+  }
+  expect_input_error(count_table(saved_as(c(wood_lines, "far west,3"))), "NA in row 4")
 })

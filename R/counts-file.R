@@ -12,7 +12,8 @@ read_count_file <- function(path, format) {
   # A full path cannot be taken for a URL, or for a name like "stdin".
   path <- normalizePath(path)
   readers <- binary_readers()
-  at <- which(startsWith(paste(read_bytes(path, 8), collapse = ""), names(readers)))
+  start <- sub("^(20|09|0a|0d)+7b", "7b", paste(read_bytes(path, 64), collapse = ""))
+  at <- which(startsWith(start, names(readers)))
   if (length(at) == 0) {
     return(read_delimited(read_text(path), path, format == "plain"))
   }
@@ -56,7 +57,8 @@ read_text <- function(path) {
   zeros <- which(utils::head(bytes, 4096) == 0)
   if (length(zeros) > max(2, min(length(bytes), 4096) / 8)) {
     encoding <- if (mean(zeros %% 2 == 0) > 0.5) "UTF-16LE" else "UTF-16BE"
-    bytes <- c(iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE)[[1]], raw())
+    recoded <- iconv(list(bytes), encoding, "UTF-8", toRaw = TRUE)[[1]]
+    if (!is.null(recoded)) bytes <- recoded
   }
   nul <- grepRaw(as.raw(0), bytes, fixed = TRUE)
   if (length(nul) > 0) {
@@ -162,10 +164,10 @@ count_footnotes <- function(lines, separator) {
   match(FALSE, is_note) - 1
 }
 
-# Columns with names like "007", or with numbers like "2.300" among plain ones.
+# Columns with names like "007", or with numbers like "2.300" among plain ones or semicolons.
 text_columns <- function(cells, body, separator) {
   dotted <- body[is_named_like(body, "(?<![\\w.])[1-9][0-9]{0,2}[.][0-9]{3}(?![0-9])")]
-  is_mixed <- any(is_named_like(unlist(lapply(cells, `[`, -1)), "^[0-9]+$"))
+  is_mixed <- separator == ";" || any(is_named_like(unlist(lapply(cells, `[`, -1)), "^[0-9]+$"))
   dotted <- if (is_mixed) lapply(utils::head(dotted, 20), split_line, separator)
   where <- function(rows, pattern) lapply(rows, function(row) which(is_named_like(row, pattern)))
   as.integer(unique(unlist(c(where(cells, "^0[0-9]+$"), where(dotted, grouped_digits)))))

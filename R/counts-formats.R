@@ -24,10 +24,10 @@ count_formats <- list(
   mothur = list(
     title = "a mothur file", is_turned = FALSE, names = "group",
     signature = function(x) {
-      any(is_mothur_size(x$key)) || identical(x$key[1:2], c("label", "group")) &&
+      any(x$key %in% mothur_sizes) || identical(x$key[1:2], c("label", "group")) &&
         (length(unique(x$column(1))) == 1 || are_feature_names(x$header[-(1:2)]))
     },
-    dropped = function(x) x$key == "label" | is_mothur_size(x$key)
+    dropped = function(x) x$key %in% c("label", mothur_sizes)
   ),
   mothur_count = list(
     title = "a mothur file", names = "representativesequence",
@@ -38,7 +38,7 @@ count_formats <- list(
     signature = function(x) {
       samples <- x$header[x$is_number & !x$key %in% c(gene_annotation, "", "x")]
       "geneid" %in% x$key || has_coordinates(x) ||
-        length(samples) > 0 && all(endsWith(sub("(s|cr)am$", "bam", tolower(samples)), ".bam"))
+        length(samples) > 0 && all(is_named_like(samples, "[.](bam|sam|cram)$"))
     },
     dropped = function(x) x$key %in% gene_annotation
   ),
@@ -76,11 +76,9 @@ count_formats <- list(
 gene_annotation <- c("chr", "start", "end", "strand", "length")
 leftover_header <- "^(unassigned|unclassified|unknown|others?)(\\W|$)"
 
-is_mothur_size <- function(key) {
-  key %in% outer(c("num", "numrare"), c("otus", "asvs", "phylotypes"), paste0)
-}
+mothur_sizes <- c(outer(c("num", "numrare"), c("otus", "asvs", "phylotypes"), paste0))
 
-# A gene is no longer than its span. One of several exons has its coordinates as text.
+# All five columns of annotation, or lengths that are the spans.
 has_coordinates <- function(x) {
   at <- match(c("start", "end", "length"), x$key)
   !anyNA(at) && (all(gene_annotation %in% x$key) || identical(diff(at), c(1L, 1L)) &&

@@ -48,11 +48,11 @@ untidy_layout <- function(columns, size, entry, is_file, name) {
   has_index <- length(own) > 3 && is_saved_index(own[[1]][rows], names(own))
   check_not_long(if (has_index) own[-1] else own, name)
   text <- setdiff(which(role == "dropped"), entry$dropped)
-  index <- index_columns(columns, rows, is_file, name)
+  index <- if (length(entry$names) == 0) index_columns(columns, rows, is_file, name)
   role[intersect(index, which(role == "counts"))] <- "dropped"
   role[utils::head(c(entry$names, names_column(columns, text, rows, role), index), 1)] <- "names"
   counts <- columns[role == "counts"]
-  if (length(counts) > 1) rows <- without_void_rows(counts, rows, is_blank)
+  if (length(counts) > 1) rows <- without_footnote(counts, without_void_rows(counts, rows, is_blank))
   list(rows = rows, role = role)
 }
 
@@ -125,6 +125,16 @@ without_void_rows <- function(columns, rows, is_void) {
   setdiff(rows, void)
 }
 
+# A separator in a footnote spills its words into some of the columns of counts.
+without_footnote <- function(columns, rows) {
+  if (length(rows) < 2 || !is_text_column(columns[[1]])) {
+    return(rows)
+  }
+  last <- vapply(columns, function(column) as.character(column[max(rows)]), "")
+  is_prose <- is_named_like(last[1], "[a-z] [a-z]|^ [a-z]{3}") && !any(reads_as_number(last))
+  if (is_prose) without_footnote(columns, rows[-length(rows)]) else rows
+}
+
 column_role <- function(j, columns, rows) {
   column <- columns[[j]]
   if (is.numeric(column) && !is.na(column[rows[1]])) {
@@ -181,7 +191,7 @@ index_columns <- function(columns, rows, is_file, name) {
 # Without gaps, or sorted and too many for that to be chance.
 runs_in_order <- function(x) {
   x <- if (is.numeric(x)) plain_numbers(x[!is.na(x)])
-  is_serial <- all(diff(sort(unique(x))) == 1) && isTRUE(min(x, Inf) == 1 || !anyDuplicated(x))
+  is_serial <- all(diff(sort(unique(x))) == 1) && (1 %in% x || length(unique(x)) > 2)
   length(unique(x)) > 1 && (is_serial || (length(x) > 4 && !is.unsorted(x)))
 }
 

@@ -28,11 +28,16 @@ match_samples <- function(counts, data, id = NULL, used = NULL) {
   ways <- if (!isFALSE(id) && !is.null(counts$samples)) ways_to_match(counts$samples, data, id)
   way <- if (is.character(id)) ways[[1]] else choose_way(ways, counts$samples, used)
   if (is.null(way)) {
+    how <- if (is.null(attr(data, "is_own"))) "in order" else "by the table that holds both"
     check_one_each(nrow(data), "data", counts, "row", "rows")
-    return(list(rows = seq_len(nrow(data)), how = "Samples were matched to their data in order."))
+    return(matching(seq_len(nrow(data)), how))
   }
   if (anyNA(way$rows)) abort_unmatched(way, counts$samples)
-  list(rows = way$rows, how = paste0("Samples were matched to their data by ", way$title, "."))
+  matching(way$rows, paste("by", way$title))
+}
+
+matching <- function(rows, how) {
+  list(rows = rows, how = paste0("Samples were matched to their data ", how, "."))
 }
 
 check_id <- function(id, data, counts) {
@@ -51,7 +56,12 @@ check_id <- function(id, data, counts) {
 # A way for the row names, and for each column that could hold names.
 ways_to_match <- function(samples, data, id) {
   columns <- c(as.list(data), list(row.names = attr(data, "row.names")))
-  could_name <- function(x) is.null(dim(x)) && is.atomic(x) && !is.complex(x)
+  numbers <- parse_numbers(samples)
+  fewest <- min(nrow(data), length(unique(samples))) / 2
+  could_name <- function(x) {
+    is_measure <- is.numeric(x) && any(x %% 1 != 0, na.rm = TRUE) && !any(x %in% numbers)
+    is.null(dim(x)) && is.atomic(x) && !is_measure && length(unique(x)) >= fewest
+  }
   at <- if (is.null(id)) which(vapply(columns, could_name, NA)) else match(id, names(columns))
   if (is.null(id) && is.null(own_row_names(data))) at <- setdiff(at, length(columns))
   lapply(at, function(j) new_way(samples, columns[[j]], names(columns)[j], j == 1))
@@ -85,13 +95,17 @@ find_names <- function(samples, keys, by_likeness = FALSE) {
     identity, make.names, function(x) sub("^X?0*([0-9]+)$", "\\1", x),
     if (by_likeness) c(tolower, function(x) sub("^\\D*0*([0-9]+)\\D*$", "\\1", x))
   )
-  found <- lapply(spellings, function(spell) {
-    own <- spell(encodeString(enc2utf8(trim(samples))))
-    theirs <- spell(encodeString(enc2utf8(keys)))
+  texts <- lapply(list(trim(samples), keys), function(x) encodeString(enc2utf8(x)))
+  best <- rep(NA_integer_, length(samples))
+  for (spell in spellings) {
+    own <- spell(texts[[1]])
+    theirs <- spell(texts[[2]])
     unclear <- c(theirs[duplicated(theirs)], own[duplicated(own) & !duplicated(samples)])
-    replace(match(own, theirs), own %in% unclear, NA)
-  })
-  found[[which.min(vapply(found, function(rows) sum(is.na(rows)), 0))]]
+    rows <- replace(match(own, theirs), own %in% unclear, NA)
+    if (sum(is.na(rows)) < sum(is.na(best))) best <- rows
+    if (!anyNA(best)) break
+  }
+  best
 }
 
 # The way to use, which may prove incomplete; or `NULL` to take the rows in order.

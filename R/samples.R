@@ -73,7 +73,7 @@ match_vector <- function(values, name, data, counts, id) {
     way <- replace(new_way(counts$samples, names(values), "", TRUE), "title", "its names")
     advice <- "Or, to take the entries in order, give a vector without names."
     if (anyNA(way$rows)) abort_unmatched(way, counts$samples, paste0("`", name, "`"), advice)
-    return(list(rows = way$rows, how = "Samples were matched to their data by name."))
+    return(matching(way$rows, "by name"))
   }
   if (identical(nrow(data), length(values))) {
     matched <- match_samples(counts, data, id, names(Filter(is_same(values), data)))
@@ -82,7 +82,7 @@ match_vector <- function(values, name, data, counts, id) {
     }
   }
   check_one_each(length(values), name, counts)
-  list(rows = seq_along(values), how = "Samples were matched to their data in order.")
+  matching(seq_along(values), "in order")
 }
 
 is_same <- function(values) function(x) identical(as.character(x), as.character(values))

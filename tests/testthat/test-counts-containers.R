@@ -36,7 +36,7 @@ test_that("biom files of both versions, and QIIME 2's archives, give the same ta
   file.copy(example("sparse_otu_table_hdf5"), "uuid/data/feature-table.biom")
   skip_if(utils::zip("table.qza", "uuid", "-rq") != 0, "zip is not installed")
   expect_equal(count_table("table.qza"), counts)
-  writeLines("{\"id\": null}", "bad.biom")
+  writeLines("\n {\"id\": null}", "bad.biom")
   expect_input_error(count_table("bad.biom"), "damaged")
 })
 
@@ -90,7 +90,8 @@ test_that("genotypes give a table for each locus", {
   expect_named(fit$proportions, "free")
   readers <- c(gen = "read.genepop", dat = "read.fstat", str = "read.structure")
   for (type in names(readers)) {
-    lines <- readLines(system.file("files", paste0("nancycats.", type), package = "adegenet"))
-    expect_input_error(count_table(withr::local_tempfile(lines = lines)), readers[[type]])
+    path <- withr::local_tempfile()
+    file.copy(system.file("files", paste0("nancycats.", type), package = "adegenet"), path)
+    expect_input_error(count_table(path), readers[[type]])
   }
 })

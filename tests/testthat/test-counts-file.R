@@ -161,5 +161,6 @@ test_that("a footnote may hold the separator, and a short row is no footnote", {
   for (note in c("Source: field notes, 2019", "Counted in May, June, July, August, and later")) {
     expect_woods(saved_as(c(wood_lines, note)))
   }
+  expect_woods(read.csv(saved_as(c(wood_lines, "Counted in May, by hand")), encoding = "UTF-8"))
   expect_input_error(count_table(saved_as(c(wood_lines, "far west,3"))), "NA in row 4")
 })

@@ -1,7 +1,7 @@
 # Tables that can be read, but are probably not what was meant.
 
 warn_of_lines <- function(sheet, name, side, lines, doubt, remedy) {
-  for (at in utils::head(lines, 3)) {
+  for (at in lines[seq_along(lines) <= 3]) {
     warn(
       "In `", name, "`, ", describe_line(sheet, side, at), " ", doubt, ". It is being used as ",
       "counts. ", remedy

@@ -121,7 +121,7 @@ find_format <- function(format, table, name, labels = rownames(table)) {
   }
   if (identical(entry$names, "group")) check_one_label(x, name)
   header <- if (is.list(table)) names(table) else colnames(table)
-  names <- utils::head(which(x$key %in% entry$names), 1)
+  names <- if (any(x$key %in% entry$names)) which.max(x$key %in% entry$names)
   list(
     title = entry$title, is_literal = entry$is_literal, names = names,
     is_turned = !is.null(entry) && !isFALSE(entry$is_turned),

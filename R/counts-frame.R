@@ -52,7 +52,9 @@ untidy_layout <- function(columns, size, entry, is_file, name) {
   role[intersect(index, which(role == "counts"))] <- "dropped"
   role[utils::head(c(entry$names, names_column(columns, text, rows, role), index), 1)] <- "names"
   counts <- columns[role == "counts"]
-  if (length(counts) > 1) rows <- without_footnote(counts, without_void_rows(counts, rows, is_blank))
+  if (length(counts) > 1) {
+    rows <- without_footnote(counts, without_void_rows(counts, rows, is_blank))
+  }
   list(rows = rows, role = role)
 }
 

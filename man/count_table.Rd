@@ -5,63 +5,73 @@
 \alias{counts}
 \title{Read a table of counts}
 \usage{
-count_table(x, samples = c("auto", "rows", "columns"))
+count_table(
+  x,
+  samples = c("auto", "rows", "columns"),
+  format = "auto",
+  rank = NULL
+)
 }
 \arguments{
-\item{x}{The counts, in any of the forms below, or a string: the path of a file.}
+\item{x}{A matrix, two-way \code{\link[=table]{table()}}, data frame or sparse Matrix; a vector, for one sample; a
+phyloseq, SummarizedExperiment (its assay \code{"counts"}, or else its first), \code{DGEList} or \code{biom}
+object; or the path of a file. Files may be delimited text in UTF-8, UTF-16 or Latin-1, perhaps
+compressed; Excel workbooks (the first sheet); \code{.biom}, \code{.qza}, \code{.rds} or MatrixMarket.}
 
 \item{samples}{String: are the samples in the \code{"rows"} or the \code{"columns"} of \code{x}? \code{"auto"} means
-rows, unless the header or the class says otherwise. The shape is never used to guess.}
+rows, unless the format or the class says otherwise. The shape is never used to guess.}
+
+\item{format}{String: \code{"auto"}, one of the formats below, or \code{"plain"}, which turns, drops and
+guesses nothing. A plain file begins with its header, and only its first column may hold names.}
+
+\item{rank}{String or \code{NULL}: a rank, such as \code{"Genus"}, up to which the taxa are summed. Those
+without a name at that rank are pooled under the last name that they have, so no count is lost.}
 }
 \value{
-A numeric matrix with a row for each sample. A sparse matrix stays sparse.
+A numeric matrix with a row for each sample. A sparse matrix stays sparse, as does a biom
+table of over 50 million cells. A taxonomy is kept as the attribute \code{"taxonomy"}, a data frame.
 }
 \description{
 Turns what a tool exported, or what a reader made of it, into a matrix with one row a sample and
 one column a category. Every function that takes counts does the same to them, so call this one
-to look at the result, or to say which way round the table is. One message says what was dropped
-or turned.
+to look at the result, or to overrule it. One message says what was dropped or turned.
 }
-\section{Forms}{
+\section{Formats}{
+
+A format is known only by a signature that an ordinary table cannot have. All but \code{"mothur"} and
+\code{"qiime2"} have their samples in columns, and are turned.\tabular{lll}{
+   \code{format} \tab Signature \tab Not counts \cr
+   \code{"mothur"} \tab \code{numOtus} \tab \code{label}, \code{numOtus} \cr
+   \code{"mothur_count"} \tab \code{Representative_Sequence} \tab \code{total} \cr
+   \code{"featurecounts"} \tab \code{Geneid}; coordinates; or samples named \code{.bam} \tab the annotation \cr
+   \code{"bracken"} \tab \code{taxonomy_id}, with \verb{_num} and \verb{_frac} \tab all but \verb{_num} \cr
+   \code{"taxpasta"} \tab \code{taxonomy_id} \tab the ids \cr
+   \code{"biom"} \tab \verb{#OTU ID}, \verb{Feature ID}, or a \code{taxonomy} of lineages \tab the taxonomy \cr
+   \code{"qiime2"} \tab \code{index}, then lineages, as in \verb{level-6.csv} \tab the samples' data \cr
+   \code{"htseq"} \tab a row \verb{__no_feature}, or STAR's \code{N_noFeature} \tab such rows \cr
+}
+
+
+Reports on one sample (salmon, kallisto, Bracken, STAR) and files of genotypes are refused, with
+the way to read them. A \code{matrix.mtx} beside 10x's barcodes and features is named and turned.
+}
+
+\section{Rules for any table}{
 
 \itemize{
-\item A matrix, a two-way \code{\link[=table]{table()}} or \code{\link[=xtabs]{xtabs()}}, or a plain vector for a single sample.
-\item A data frame, tibble or data.table.
-\item A sparse matrix of the Matrix package, which is never made dense.
-\item A phyloseq object or \code{otu_table}, in either orientation.
-\item A SummarizedExperiment, with features in rows. Its assay \code{"counts"} is used, or else its first.
-\item A text file separated by commas, semicolons or tabs, perhaps compressed, in UTF-8, UTF-16 or
-Latin-1. Titles and comments above the header are skipped. It is read faster if data.table is
-installed.
-\item An Excel workbook, of which the first sheet is read. This needs readxl.
+\item A column of text gives the names, and other text or dates are the samples' data, as in
+\link{sample_matching}. Where rows are taxa, lineages or columns named for ranks are the taxonomy.
+\item A column of numbers is counts, unless its header is empty, \code{sample}, \code{site} or like \code{plot_id};
+or is a word like \code{plot} and the numbers run in order.
+\item Titles, comments, footnotes, rows without counts and empty columns without a name are dropped.
+So is a row or column labelled Total or Sum that holds the sums.
+\item A missing, negative or fractional value is an error that names the cell. Nothing further than
+1e-6 from a whole number is rounded for you. Estimated counts can be rounded; relative
+abundances cannot be used, because the model needs to know how many observations there were.
+\item A long table, with a row for each count, is an error that shows the \code{\link[=xtabs]{xtabs()}} call to widen it.
+\item What is doubtful is kept, with a warning: an unlabelled total or index, a column of years,
+trials beside successes, alleles of several loci, or rows that seem to be taxa.
 }
-
-Counts may be integers, integer64, or doubles within 1e-6 of a whole number. Row totals may
-differ, and rows and columns may be empty.
-}
-
-\section{Exports that are recognised}{
-\tabular{lll}{
-   Tool \tab Known by \tab What is done \cr
-   biom, QIIME \tab \verb{#OTU ID}, or \code{taxonomy} \tab turned; the taxonomy is dropped \cr
-   mothur \tab \code{numOtus}, or \code{label} and \code{Group} \tab \code{label} and \code{numOtus} are dropped \cr
-   mothur's count table \tab \code{Representative_Sequence} \tab turned; the totals are dropped \cr
-   featureCounts \tab \code{Geneid}, \code{Length} and \code{Start}, or \code{.bam} \tab turned; annotation is dropped \cr
-}
-}
-
-\section{Untidy tables}{
-
-A column of text gives the names, wherever it is, and other columns of text or dates are dropped.
-So are rows with no counts, such as blank lines, rules and footnotes; empty columns with no name;
-and a row or column labelled Total or Sum that holds the sums.
-
-A missing, negative or fractional value is an error that names the cell, and nothing is rounded
-for you. Estimated counts, as from salmon or Bracken, can be rounded; relative abundances cannot
-be used, because the model needs to know how many observations there were. A long table, with a
-row for each count, is an error that shows the \code{\link[=xtabs]{xtabs()}} call to widen it, or a warning if its
-columns could be categories. An unlabelled total or index, a column of years, one of trials
-beside one of successes, or row names like those of taxa, give a warning too.
 }
 
 \section{Limits}{
@@ -69,7 +79,7 @@ beside one of successes, or row names like those of taxa, give a warning too.
 A table may have 10 million rows, a million columns, counts of 1e12 in a cell and 1e15 in all.
 The Markov chains, unlike \code{\link[=rdirmult_direct]{rdirmult_direct()}}, take at most 2e9 in a cell. A sampler's memory is
 proportional to the non-zero cells plus the output, which is \code{16 * n * ncol(y)} bytes. An output
-that cannot fit in memory is refused at once.
+that cannot fit in memory is refused at once. Long files are read faster with data.table.
 }
 
 \examples{
@@ -80,5 +90,5 @@ writeLines(c(
   "t1\t12.0\t0.0\t7.0\tk__Bacteria; p__Bacteroidetes",
   "t2\t3.0\t41.0\t9.0\tk__Bacteria; p__Proteobacteria"
 ), path)
-count_table(path)
+count_table(path, rank = "Phylum")
 }

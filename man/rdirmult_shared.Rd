@@ -21,7 +21,8 @@ rdirmult_shared(
 \item{n}{Whole number: how many draws.}
 
 \item{tables}{List of tables, each in any form that \code{\link[=count_table]{count_table()}} reads. Its names label the
-results.}
+results. Or a \code{genind} or \code{genpop} object of adegenet, which gives a table of populations by
+alleles for each locus. A locus with one allele is skipped, with a message.}
 
 \item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. \code{delta} applies to every table, and a
 gamma's \code{shape = NULL} means the average of the tables' \code{sum(delta)}.}

@@ -57,14 +57,38 @@ typedef struct {
   int32_t *degree;
   int32_t *fill;               /* the edges that a site's going would add */
   int32_t *heap, *place, left; /* a site that is gone has no place */
-  int64_t *mark, stamp, work;
+  uint64_t *edge;              /* a hash set, so that a hub's links need not be read */
+  int32_t edge_bits;
+  int64_t work;
 } fill_graph;
+
+static uint64_t edge_key(int32_t a, int32_t b) {
+  return (uint64_t)fewer(a, b) << 32 | (uint64_t)more(a, b);
+}
+
+/* The slot that holds `key`, or else the empty one where it belongs. */
+static uint64_t *edge_slot(fill_graph *graph, uint64_t key) {
+  const uint64_t last = ((uint64_t)1 << graph->edge_bits) - 1;
+  uint64_t slot = (key ^ key >> 29) * 0x9E3779B97F4A7C15U >> (64 - graph->edge_bits);
+  while (graph->edge[slot] != 0 && graph->edge[slot] != key) {
+    slot = (slot + 1) & last;
+  }
+  graph->work += 5;
+  return &graph->edge[slot];
+}
+
+static bool are_joined(fill_graph *graph, int32_t a, int32_t b) {
+  return *edge_slot(graph, edge_key(a, b)) != 0;
+}
 
 static void add_link(fill_graph *graph, int32_t from, int32_t to) {
   graph->target[graph->links] = to;
   graph->next[graph->links] = graph->head[from];
   graph->head[from] = graph->links++;
   graph->degree[from]++;
+  if (from < to) {
+    *edge_slot(graph, edge_key(from, to)) = edge_key(from, to);
+  }
 }
 
 static int32_t live_link(fill_graph *graph, int32_t *link) {
@@ -79,23 +103,10 @@ static int32_t live_link(fill_graph *graph, int32_t *link) {
   for (int32_t at = live_link(graph, &(graph)->head[site]); (at) != NONE;              \
        (at) = live_link(graph, &(graph)->next[at]))
 
-/* The busiest neighbour comes last, so that its own links need never be read. */
 static int32_t list_neighbours(fill_graph *graph, int32_t site, int32_t *scope) {
   int32_t size = 0;
-  EACH_LINK(at, graph, site) {
-    scope[size] = graph->target[at];
-    if (size > 0 && graph->degree[scope[size]] < graph->degree[scope[size - 1]]) {
-      scope[size] = scope[size - 1];
-      scope[size - 1] = graph->target[at];
-    }
-    size++;
-  }
+  EACH_LINK(at, graph, site) { scope[size++] = graph->target[at]; }
   return size;
-}
-
-static void mark_neighbours(fill_graph *graph, int32_t site) {
-  graph->stamp++;
-  EACH_LINK(at, graph, site) { graph->mark[graph->target[at]] = graph->stamp; }
 }
 
 static int32_t fill_of(fill_graph *graph, int32_t site) {
@@ -106,9 +117,8 @@ static int32_t fill_of(fill_graph *graph, int32_t site) {
   const int32_t size = list_neighbours(graph, site, scope);
   int32_t fill = 0;
   for (int32_t a = 0; a + 1 < size; a++) {
-    mark_neighbours(graph, scope[a]);
     for (int32_t b = a + 1; b < size; b++) {
-      fill += graph->mark[scope[b]] != graph->stamp;
+      fill += !are_joined(graph, scope[a], scope[b]);
     }
   }
   return fill;
@@ -143,14 +153,14 @@ static void set_fill(fill_graph *graph, int32_t site, int32_t fill) {
   graph->work += 30;
 }
 
-/* `a`'s neighbours are marked. Those that it shares with `b` lose a missing edge. */
+/* The neighbours that `a` and `b` share lose a missing edge. */
 static void join(fill_graph *graph, int32_t a, int32_t b) {
-  if (graph->degree[b] <= WIDEST) {
-    EACH_LINK(at, graph, b) {
-      const int32_t shared = graph->target[at];
-      if (graph->mark[shared] == graph->stamp && graph->fill[shared] < INT32_MAX) {
-        set_fill(graph, shared, graph->fill[shared] - 1);
-      }
+  const int32_t quieter = graph->degree[a] < graph->degree[b] ? a : b;
+  const int32_t busier = quieter == a ? b : a;
+  EACH_LINK(at, graph, quieter) {
+    const int32_t shared = graph->target[at];
+    if (graph->fill[shared] < INT32_MAX && are_joined(graph, busier, shared)) {
+      set_fill(graph, shared, graph->fill[shared] - 1);
     }
   }
   add_link(graph, a, b);
@@ -167,9 +177,8 @@ static int32_t remove_first(fill_graph *graph) {
   int32_t scope[WIDEST];
   const int32_t size = list_neighbours(graph, site, scope);
   for (int32_t a = 0; a + 1 < size; a++) {
-    mark_neighbours(graph, scope[a]);
     for (int32_t b = a + 1; b < size; b++) {
-      if (graph->mark[scope[b]] != graph->stamp) {
+      if (!are_joined(graph, scope[a], scope[b])) {
         join(graph, scope[a], scope[b]);
       }
     }
@@ -181,9 +190,11 @@ static int32_t remove_first(fill_graph *graph) {
   return size;
 }
 
-static fill_graph graph_of(const ising_model *model) {
+static fill_graph graph_of(const ising_model *model, worker *self) {
   const int32_t sites = model->sites;
-  const int32_t capacity = model->first[sites] + 2 * sites + 2000000;
+  const int32_t capacity =
+      model->first[sites] + 2 * sites + 2 * WIDEST * fewer(sites + WIDEST, 16000);
+  const int32_t edge_bits = (int32_t)ceil(log2(0.7 * capacity));
   fill_graph graph = {.head = SCRATCH(int32_t, sites),
                       .next = SCRATCH(int32_t, capacity),
                       .target = SCRATCH(int32_t, capacity),
@@ -192,8 +203,10 @@ static fill_graph graph_of(const ising_model *model) {
                       .fill = SCRATCH(int32_t, sites),
                       .heap = SCRATCH(int32_t, sites),
                       .place = SCRATCH_ZEROS(int32_t, sites),
-                      .mark = SCRATCH_ZEROS(int64_t, sites)};
-  for (int32_t i = 0; i < sites; i++) {
+                      .edge = SCRATCH_ZEROS(uint64_t, (int64_t)1 << edge_bits),
+                      .edge_bits = edge_bits};
+  for (int32_t i = 0; i < sites && worker_charge(self, graph.work); i++) {
+    graph.work = 0;
     graph.head[i] = NONE;
     for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
       add_link(&graph, i, model->neighbour[at]);
@@ -205,9 +218,9 @@ static fill_graph graph_of(const ising_model *model) {
 /* The entries are infinite if the search gave up. Its budget is enough for a tree. */
 static site_order by_least_fill(const ising_model *model, worker *self) {
   site_order order = {SCRATCH(int32_t, model->sites), 0, 0, 0};
-  fill_graph graph = graph_of(model);
+  fill_graph graph = graph_of(model, self);
   const int64_t end = self->work + 500000000 + 200 * (int64_t)model->sites;
-  for (int32_t step = 0; step < 2 * model->sites; step++) {
+  for (int32_t step = 0; step < 2 * model->sites && !worker_halted(self); step++) {
     graph.work = 0;
     if (step < model->sites) {
       put_in_heap(&graph, step, graph.left++);
@@ -223,12 +236,14 @@ static site_order by_least_fill(const ising_model *model, worker *self) {
       return (site_order){.entries = INFINITY};
     }
   }
-  return order;
+  return worker_halted(self) ? (site_order){.entries = INFINITY} : order;
 }
 
 site_order order_sites(const ising_model *model, worker *self) {
   const site_order sweep = by_sweep(model);
-  const bool is_settled = sweep.width <= 3 || model->first[model->sites] > 100000000;
+  /* No graph of width w has more than w edges a site. */
+  const double most_links = smaller(2.0 * WIDEST * model->sites, 1e8);
+  const bool is_settled = sweep.width <= 3 || model->first[model->sites] > most_links;
   const site_order fill = is_settled ? sweep : by_least_fill(model, self);
   return fill.entries < sweep.entries ? fill : sweep;
 }

@@ -85,3 +85,17 @@ test_that("the printed result shows the coding", {
   expect_output(print(eliminated(2, 1 - diag(2))), "coded -1 and 1 .IsingSampler")
   expect_output(print(eliminated(2, 1 - diag(2), responses = 0:1)), "coded 0 and 1\nLog partition")
 })
+
+test_that("a few hubs do not hide a small width", {
+  skip_if_not_installed("Matrix")
+  for (hubs in 2:4) {
+    others <- 10000 - hubs
+    graph <- Matrix::sparseMatrix(
+      rep(seq_len(hubs), each = others), rep(hubs + seq_len(others), hubs),
+      x = 0.01, dims = c(10000, 10000), symmetric = TRUE
+    )
+    up <- 0:hubs
+    truth <- log_sum_exp(lchoose(hubs, up) + others * log(2 * cosh(0.01 * (2 * up - hubs))))
+    expect_equal(rising_perfect(1, graph, method = "elimination")$log_partition, truth)
+  }
+})

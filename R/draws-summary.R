@@ -93,8 +93,7 @@ print.perfect_summary <- function(x, largest = 10, ...) {
     if (length(rows) <= largest + 3) rows else rows[order(-centre[rows])][seq_len(largest)]
   }))
   if (!all(is.na(centre))) {
-    cat("\n")
-    print(format_summary(x[shown, ], attr(x, "level")), quote = FALSE, right = TRUE)
+    print_table(x$variable[shown], format_summary(x[shown, ], attr(x, "level")), 32)
     counts <- table(factor(group[shown], names(sizes)))
     cut <- counts < sizes
     print_wrapped(sprintf(
@@ -120,7 +119,6 @@ print_notes <- function(notes) {
 format_summary <- function(rows, level) {
   digits <- c(median = if (anyNA(rows$mean)) 4, mean = 4, sd = 3, lower = 4, upper = 4, mcse = 2)
   text <- do.call(cbind, Map(format_numbers, rows[names(digits)], digits))
-  rownames(text) <- shorten(rows$variable, 32)
   colnames(text)[match(c("lower", "upper"), names(digits))] <- tail_labels(level, "%")
   text
 }

@@ -11,6 +11,8 @@
 #'
 #' @param fit,x A result of [dirmult_fit()], [rdirmult_perfect()], [rdirmult_direct()] or
 #'   [rdirmult_shared()].
+#' @param r_eff Numeric vector: the relative efficiency of the draws, for all samples or for each.
+#'   That of independent draws is 1.
 #' @param ... Further arguments of [loo::loo()].
 #' @return `pointwise_loglik()`: a matrix with a row for each draw and a column for each sample; for
 #'   [rdirmult_shared()], for each sample of each table. `loo()`: a `psis_loo` object, which leaves
@@ -57,11 +59,19 @@ loglik_of_samples <- function(populations, counts) {
 
 #' @rdname pointwise_loglik
 #' @exportS3Method loo::loo
-loo.perfect_draws <- function(x, ...) {
+loo.perfect_draws <- function(x, ..., r_eff = 1) {
   values <- pointwise_loglik(x)
-  values <- values[, colSums(values != 0) > 0, drop = FALSE]
-  # Independent draws have a relative efficiency of 1.
-  loo::loo(values, r_eff = rep(1, ncol(values)), ...)
+  has_counts <- colSums(values != 0) > 0
+  r_eff <- check_positive(if (is.null(r_eff)) 1 else r_eff, "r_eff", c(1e-8, 1e8), single = FALSE)
+  if (length(r_eff) == length(has_counts)) {
+    r_eff <- r_eff[has_counts]
+  } else if (!length(r_eff) %in% c(1, sum(has_counts))) {
+    abort_input(
+      "`r_eff` has ", length(r_eff), " values for ", count_of(length(has_counts), "sample"),
+      ". Leave it out: independent draws have a relative efficiency of 1."
+    )
+  }
+  loo::loo(values[, has_counts, drop = FALSE], r_eff = rep_len(r_eff, sum(has_counts)), ...)
 }
 
 # For each population, the total variation `distance` of the fitted proportions from the samples'

@@ -1,7 +1,8 @@
 # Values as they appear in messages and printed results.
 
+# What cannot be printed is escaped. A backslash is not, so a second pass changes nothing.
 shorten <- function(label, width = 60) {
-  label <- encodeString(as.character(label), na.encode = TRUE)
+  label <- gsub("\\\\", "\\", encodeString(as.character(label), na.encode = TRUE), fixed = TRUE)
   ifelse(nchar(label) > width, paste0(substr(label, 1, width - 3), "..."), label)
 }
 
@@ -65,11 +66,22 @@ format_percent <- function(x) {
   paste0(ifelse(x > 0 & x < 1e-5, "<0.001", text), "%")
 }
 
-# `text` is a character matrix with a row for each of `labels`.
-print_table <- function(labels, text) {
-  rownames(text) <- shorten(labels, 24)
+# `text` is a character matrix with a row for each of `labels`. print() would escape them again.
+print_table <- function(labels, text, label_width = 24) {
+  pad <- function(cells) strrep(" ", max(nchar(cells, "width")) - nchar(cells, "width"))
+  labels <- c("", shorten(labels, label_width))
+  lines <- labels <- paste0(labels, pad(labels))
   cat("\n")
-  print(text, quote = FALSE, right = TRUE)
+  for (j in seq_len(ncol(text))) {
+    cells <- shorten(c(colnames(text)[j], text[, j]), 1000)
+    longer <- paste0(lines, " ", pad(cells), cells)
+    if (j > 1 && nchar(longer[1], "width") > getOption("width")) {
+      writeLines(lines)
+      longer <- paste0(labels, " ", pad(cells), cells)
+    }
+    lines <- longer
+  }
+  writeLines(lines)
 }
 
 # Without its class and the attributes that describe it as a whole.

@@ -7,13 +7,16 @@
 \usage{
 pointwise_loglik(fit)
 
-loo.perfect_draws(x, ...)
+loo.perfect_draws(x, ..., r_eff = 1)
 }
 \arguments{
 \item{fit, x}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}}, \code{\link[=rdirmult_direct]{rdirmult_direct()}} or
 \code{\link[=rdirmult_shared]{rdirmult_shared()}}.}
 
 \item{...}{Further arguments of \code{\link[loo:loo]{loo::loo()}}.}
+
+\item{r_eff}{Numeric vector: the relative efficiency of the draws, for all samples or for each.
+That of independent draws is 1.}
 }
 \value{
 \code{pointwise_loglik()}: a matrix with a row for each draw and a column for each sample; for

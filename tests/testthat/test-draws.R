@@ -141,3 +141,30 @@ test_that("column summaries are R's own, with ties and infinite values", {
     expect_equal(unname(table[-6, 1:2]), cbind(colMeans(x), apply(x, 2, sd))[-6, ])
   }
 })
+
+test_that("a label is printed as it is, and what cannot be printed is escaped once", {
+  y <- matrix(c(5, 4, 3, 1, 3, 4, 9, 2), 4, dimnames = list(NULL, c("x\\y", "q\nr")))
+  fit <- dirmult_fit(y, rep(c("g\\h", "k"), each = 2), draws = 50, control = seeded())
+  for (object in list(fit, summary(fit), rdirmult_direct(5, y))) {
+    text <- paste(capture.output(print(object)), collapse = " ")
+    expect_match(text, "x\\y", fixed = TRUE)
+    expect_match(text, "q\\nr", fixed = TRUE)
+    expect_false(grepl("\\\\", text, fixed = TRUE))
+  }
+  withr::local_options(width = 12)
+  expect_equal(
+    capture.output(print_table(c("a", "bb"), cbind(one = 1:2, two = 3:4, three = 5:6))),
+    c("", "   one two", "a    1   3", "bb   2   4", "   three", "a      5", "bb     6")
+  )
+})
+
+test_that("loo takes a relative efficiency, for all samples or for each", {
+  skip_if_not_installed("loo")
+  fit <- suppressWarnings(rdirmult_direct(400, rbind(woods, 0), control = seeded()))
+  estimates <- function(...) suppressWarnings(loo::loo(fit, ...))$estimates
+  for (r_eff in list(NULL, 1, rep(1, 12), c(rep(1, 12), 0.1))) {
+    expect_identical(estimates(r_eff = r_eff), estimates())
+  }
+  expect_false(identical(estimates(r_eff = 0.1), estimates()))
+  expect_input_error(estimates(r_eff = 1:3), "3 values for 13 samples")
+})

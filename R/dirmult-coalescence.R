@@ -23,8 +23,9 @@ coalescence_times <- function(y, block_size, runs = 100, prior = dirmult_prior()
     count = check_whole(runs, "runs", max = 1e8),
     max_steps = check_whole(max_steps, "max_steps", max = Inf)
   )
-  sampler <- dirmult_chain_sampler(dirmult_model(y, prior), if (!missing(update)) update)
-  steps <- run_to_end(sampler, control, task)$steps
+  run <- begin_run(control)
+  sampler <- dirmult_chain_sampler(dirmult_model(y, prior), if (!missing(update)) update, run)
+  steps <- run_to_end(sampler, run, task)$steps
   replace(steps, is.infinite(steps), NA)
 }
 
@@ -59,8 +60,9 @@ coalescence_times <- function(y, block_size, runs = 100, prior = dirmult_prior()
 #' @export
 trace_bounds <- function(y, block_size, prior = dirmult_prior(), update = "joint", start = NULL,
                          uniforms = FALSE, control = perfect_control()) {
+  run <- begin_run(control)
   model <- dirmult_model(y, prior)
-  sampler <- dirmult_chain_sampler(model, if (!missing(update)) update)
+  sampler <- dirmult_chain_sampler(model, if (!missing(update)) update, run)
   data <- model$data
   k <- data$dim[2]
   if (check_flag(uniforms, "uniforms") && sampler$spec$update == "joint") {
@@ -68,7 +70,7 @@ trace_bounds <- function(y, block_size, prior = dirmult_prior(), update = "joint
   }
   block_size <- check_whole(block_size, "block_size", max = 1e9)
   check_memory(24 * block_size * (7 * k + uniforms * sum(data$count)), "Trace fewer updates.")
-  record <- t(run_to_end(sampler, control, list(
+  record <- t(run_to_end(sampler, run, list(
     task = "trace", streams = stream_numbers$pilot, count = 1, block_size = block_size,
     start = check_latent_counts(start, data), observe_trials = uniforms
   ))$record)

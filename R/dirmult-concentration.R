@@ -11,22 +11,28 @@ smooth_prior_breaks <- c(-230, -100, -50, -25, -14, seq(-8, 16, 2), 20, 25, 32, 
 
 # Returns the `law` that src/numerics/panel_law.h samples, or the `fixed` concentration; and the
 # `log_evidence` of the trees' tables under the prior as it is given, normalised or not.
-concentration_posterior <- function(trees, prior) {
-  log_likelihood <- function(x) .Call(ffi_tree_loglik, trees, x)
+concentration_posterior <- function(trees, prior, run) {
+  log_likelihood <- function(x) {
+    check_deadline(run)
+    .Call(ffi_tree_loglik, trees, x)
+  }
   if (prior_kind(prior) == "fixed") {
     at <- log_likelihood(log(prior$concentration))
     check_rounding(at[2])
     return(list(fixed = prior$concentration, log_evidence = at[1]))
   }
   tails <- tails_of(prior_of_log(prior))
+  if (prior_kind(prior) == "gamma") tails$rate[1] <- prior$shape
   # Towards zero the likelihood is a power of the concentration, and towards infinity a constant.
   tails$rate[1] <- tails$rate[1] + sum(vapply(trees, `[[`, 0, "power"))
-  tails$height <- tails$height + log_likelihood(c(-axis_end, axis_end))[, 1]
+  ends <- log_likelihood(c(-axis_end, axis_end))
+  tails$height <- tails$height + ends[, 1]
   if (any(tails$rate < least_tail_rate)) {
     abort_improper_posterior(which.max(tails$rate < least_tail_rate))
   }
   law <- tabulate_density(prior, log_likelihood, tails)
-  check_rounding(law$magnitude)
+  tail_shares <- exp(tails$height - log(tails$rate) - law$log_mass)
+  check_rounding(law$magnitude + sum(tail_shares * ends[, 2]))
   list(law = law, log_evidence = law$log_mass)
 }
 
@@ -52,14 +58,27 @@ log_prior_mass <- function(prior) {
 prior_of_log <- function(prior) {
   function(x) {
     values <- log_concentration_prior(prior, exp(x), afresh = TRUE)
-    if (anyNA(values)) {
-      at <- x[is.na(values)]
-      abort_input(
-        "`log_density` is not a number at concentration ", signif(exp(at[which.min(abs(at))]), 3),
-        ". Return `-Inf` where the density is zero, and work on the log scale lest it overflow."
-      )
-    }
+    check_log_density(prior, exp(x), values)
     values + x
+  }
+}
+
+# `Inf` at a single point is a pole, which may have a finite integral.
+check_log_density <- function(prior, concentration, values) {
+  is_wrong <- is.na(values)
+  poles <- which(values == Inf)
+  if (length(poles) > 0) {
+    beside <- c(outer(concentration[poles], 1 + c(-1e-12, 1e-12)))
+    beside <- matrix(log_concentration_prior(prior, beside, afresh = TRUE) %in% Inf, ncol = 2)
+    is_wrong[poles] <- rowSums(beside) > 0
+  }
+  if (any(is_wrong)) {
+    at <- which(is_wrong)[which.min(abs(log(concentration[is_wrong])))]
+    abort_input(
+      "`log_density` is ", if (is.na(values[at])) "not a number" else "Inf", " at concentration ",
+      signif(concentration[at], 3), ". Return `-Inf` where the density is zero, and work on the ",
+      "log scale lest it overflow: `5 * log(x)`, say, for `log(x^5)`."
+    )
   }
 }
 
@@ -100,7 +119,9 @@ survey_panels <- function(from, to, values, magnitude) {
   level <- replace(values - rep(top, each = 18), !is_finite, -200)
   bend <- 2 * inner_rows(level) - level[1:16, , drop = FALSE] - level[3:18, , drop = FALSE]
   series <- chebyshev_transform %*% inner_rows(level)
-  density <- exp(inner_rows(level))
+  # Relative to the highest node: beside a far higher end, all would underflow and seem smooth.
+  inner_top <- column_max(inner_rows(level))
+  density <- exp(inner_rows(level) - rep(inner_top, each = 16))
   width <- to - from
   magnitude <- colMeans(matrix(replace(magnitude, !is_finite, 0), 18))
   spread <- colSums(abs(series[-1, , drop = FALSE]))
@@ -109,7 +130,7 @@ survey_panels <- function(from, to, values, magnitude) {
   rounding <- 1e-14 * magnitude + 1e-15 * (1 + abs(from)) * spread / width
   cbind(
     from, to, magnitude, is_whole = finite == 18,
-    log_mass = top + log(width * drop(fejer_weights %*% density)),
+    log_mass = top + inner_top + log(width * drop(fejer_weights %*% density)),
     bound = top + series[1, ] + spread,
     reach = top + pmax(0, column_max(inner_rows(level) + bend)),
     error = ifelse(finite == 18 & error < 1e-9 + pmin(rounding, 1e-3), 0, pmin(error, 1)),
@@ -156,14 +177,16 @@ panel_law <- function(prior, panels, tails, total) {
   )
 }
 
-check_rounding <- function(magnitude) {
-  if (4 * .Machine$double.eps * magnitude > 1e-4) abort_rounding()
-}
+# Against quadrature, the trees' error reaches about 35 roundings of the terms that cancel.
+is_too_rounded <- function(magnitude) 40 * .Machine$double.eps * magnitude > 1e-4
 
-abort_rounding <- function() {
+check_rounding <- function(magnitude) if (is_too_rounded(magnitude)) abort_rounding()
+
+abort_rounding <- function(remedy = NULL) {
+  remedy <- c(remedy, "Use a prior that keeps the concentration below 1e9, or lower still.")[1]
   abort_limit(
-    "The counts and the concentration are both so large that the posterior cannot be resolved ",
-    "in double precision. Use a prior that keeps the concentration below 1e9."
+    "The counts and the concentration are both so large that their probability cannot be ",
+    "resolved in double precision. ", remedy
   )
 }
 

@@ -9,11 +9,11 @@ dirmult_model <- function(y, prior) {
 }
 
 # The model as src/ffi/dirmult.c reads it.
-dirmult_spec <- function(model) {
+dirmult_spec <- function(model, run = unlimited_run()) {
   prior <- model$prior
   c(
     list(data = model$data, delta = prior$delta, shape = prior$shape, rate = prior$rate),
-    prior_for_chains(model)
+    prior_for_chains(model, run)
   )
 }
 
@@ -23,19 +23,25 @@ dirmult_sampler <- function(model, call, spec, advice, ...) {
 }
 
 # The model with the settings of a Markov chain.
-dirmult_chain_spec <- function(model, update) {
+dirmult_chain_spec <- function(model, update, run = unlimited_run()) {
   if (max(model$data$count) > count_limits$chain_cell) {
     abort_limit(
       "`y` has a count of ", format_count(max(model$data$count)), ", and the Markov chains take ",
       "at most 2e9 in a cell. Use `rdirmult_direct()`."
     )
   }
-  spec <- c(dirmult_spec(model), list(update = update))
-  c(spec, if (update == "joint") list(sums = .Call(ffi_dirmult_sums, spec)))
+  spec <- c(dirmult_spec(model, run), list(update = update))
+  if (update == "joint") {
+    sums <- run_set_up(list(call = call_dirmult_sums, spec = spec), run)
+    spec$sums <- sums[c("columns", "groups", "blocks")]
+  }
+  spec
 }
 
+call_dirmult_sums <- function(spec, settings) .Call(ffi_dirmult_sums, spec, settings)
+
 # A `NULL` update is the fastest that the prior allows.
-dirmult_chain_sampler <- function(model, update = NULL) {
+dirmult_chain_sampler <- function(model, update = NULL, run = unlimited_run()) {
   is_gamma <- prior_kind(model$prior) == "gamma"
   if (is.null(update)) {
     update <- if (is_gamma) "joint" else "componentwise"
@@ -49,7 +55,7 @@ dirmult_chain_sampler <- function(model, update = NULL) {
   }
   check_shape_for_chains(model)
   direct <- "`rdirmult_direct()` gives exact draws far faster."
-  dirmult_sampler(model, call_dirmult_chain, dirmult_chain_spec(model, update),
+  dirmult_sampler(model, call_dirmult_chain, dirmult_chain_spec(model, update, run),
     advice = paste(
       "The bounding chains are slow on nearly multinomial data, on large totals and with too",
       "small a `block_size`.", direct

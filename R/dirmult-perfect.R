@@ -76,7 +76,7 @@ rdirmult_perfect <- function(n, y, prior = dirmult_prior(), block_size = NULL,
   }
   model <- dirmult_model(y, prior)
   task <- block_task(protocol, block_size, max_steps)
-  chain <- sampler_or_refusal(dirmult_chain_sampler(model, update))
+  chain <- sampler_or_refusal(dirmult_chain_sampler(model, update, run))
   build <- function(raw) {
     method <- paste0("bounding chains (", chain$spec$update, " update, ", protocol, ")")
     new_dirmult_draws(raw, model, method, list(block_size = raw$block_size))

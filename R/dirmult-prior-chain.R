@@ -3,7 +3,7 @@
 refuse_prior <- function(...) abort_input(..., " Use `rdirmult_direct()`, which takes any prior.")
 
 # Returns the `table` of any density but a gamma, and its `dip` (see src/numerics/inversion.h).
-prior_for_chains <- function(model) {
+prior_for_chains <- function(model, run) {
   prior <- model$prior
   if (prior_kind(prior) == "gamma") {
     return(list())
@@ -16,10 +16,13 @@ prior_for_chains <- function(model) {
   values <- c(table$values)
   check_smooth_prior(x, values, table$rough_at)
   check_prior_tails(prior, max(values + x))
-  log_g <- .Call(ffi_dirmult_log_g, list(data = model$data, delta = prior$delta, table = table), x)
+  spec <- list(data = model$data, delta = prior$delta, table = table, log_omega = x)
+  log_g <- run_set_up(list(call = call_dirmult_log_g, spec = spec), run)$log_g
   check_log_convex(x, log_g, abs(values))
   list(table = table, dip = dip_below_majorant(x, values))
 }
+
+call_dirmult_log_g <- function(spec, settings) .Call(ffi_dirmult_log_g, spec, settings)
 
 check_smooth_prior <- function(x, values, rough_at) {
   at <- which(!is.finite(values))

@@ -70,5 +70,6 @@ tails_of <- function(log_density) {
   )
 }
 
-least_tail_rate <- 1e-8
+# Between the rounding of a measured rate and the least `shape` of a gamma.
+least_tail_rate <- 1e-9
 tail_names <- c("zero", "infinity")

@@ -175,8 +175,8 @@ call_log_density <- function(log_density, concentration) {
     )
   }
   values <- as.double(plain_numbers(values))
-  # Sums of values beyond this would overflow, and the density is zero to any precision.
-  replace(values, which(values < -1e250), -Inf)
+  # Sums of values beyond this would overflow, and the density is zero or infinite to any precision.
+  ifelse(!is.na(values) & abs(values) > 1e250, values * Inf, values)
 }
 
 # How many of the concentration's first two posterior moments exist. The likelihood tends to a

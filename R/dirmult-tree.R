@@ -2,7 +2,8 @@
 #'
 #' The log probability of the counts given the concentration, with the proportions integrated out
 #' over their Dirichlet prior. Multinomial coefficients are included. It comes from the convolution
-#' tree of [rdirmult_direct()], and has no Monte Carlo error.
+#' tree of [rdirmult_direct()], and has no Monte Carlo error. Where huge counts and a huge
+#' concentration could let rounding pass 1e-4, the call ends with a `perfectsampling_limit_error`.
 #'
 #' @inheritParams rdirmult_perfect
 #' @param concentration Numeric vector of positive values. `Inf` gives the multinomial model.
@@ -19,14 +20,21 @@ concentration_loglik <- function(y, concentration, delta = 1, control = perfect_
   if (any(wrong)) {
     abort_input("`concentration` must be positive, but it holds ", concentration[wrong][1], ".")
   }
-  data <- as_counts(y)
-  table <- list(data = data, delta = complete_delta(dirmult_prior(delta), data$categories))
   check_class(control, "control", "perfect_control")
   # Nothing here is random, so R's generator is left alone.
   control$seed <- 0
-  tree <- build_tree(table, begin_run(control))
+  run <- begin_run(control)
+  data <- as_counts(y)
+  table <- list(data = data, delta = complete_delta(dirmult_prior(delta), data$categories))
+  tree <- build_tree(table, run)
   stop_early(tree)
-  stats::setNames(.Call(ffi_tree_loglik, list(tree), log(concentration))[, 1], names(concentration))
+  values <- .Call(ffi_tree_loglik, list(tree), log(concentration))
+  is_rounded <- is_too_rounded(values[, 2])
+  if (any(is_rounded)) {
+    least <- min(concentration[is_rounded])
+    abort_rounding(paste0("Leave out each `concentration` from ", least, " up."))
+  }
+  stats::setNames(values[, 1], names(concentration))
 }
 
 tree_advice <- "This happens only with counts near the limit of 1e12. Use smaller counts."
@@ -74,7 +82,7 @@ prepare_parts <- function(parts, run) {
       trees[[length(trees) + 1]] <- tree
     }
     prepared[[number]] <- c(
-      list(trees = trees), concentration_posterior(trees, parts[[number]]$prior)
+      list(trees = trees), concentration_posterior(trees, parts[[number]]$prior, run)
     )
     if (!is.null(progress$report)) progress$report(number)
   }

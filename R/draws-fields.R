@@ -76,6 +76,7 @@ bind_rows <- function(pieces) {
   if (length(shape) < 3) {
     return(do.call(if (length(shape) == 2) rbind else c, pieces))
   }
-  flat <- do.call(rbind, lapply(pieces, function(piece) matrix(piece, nrow(piece), prod(shape[-1]))))
+  flatten <- function(piece) matrix(piece, nrow(piece), prod(shape[-1]))
+  flat <- do.call(rbind, lapply(pieces, flatten))
   array(flat, c(nrow(flat), shape[-1]), dimnames(pieces[[1]]))
 }

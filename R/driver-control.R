@@ -7,7 +7,7 @@
 #'   at most 2. One thread is used in a build without OpenMP, in a forked process such as those of
 #'   `parallel::mclapply()`, and for chains written in R.
 #' @param time_limit Number: the seconds after which the run stops with a
-#'   `perfectsampling_timeout` error, whose `$draws` holds the finished draws.
+#'   `perfectsampling_timeout` error, whose `$draws` holds the finished draws. Set-up counts too.
 #' @param progress Flag: show a progress bar on runs of more than two seconds? It gives the time
 #'   remaining if cli is installed, and is never shown while knitting.
 #' @param distribute Flag: hand chunks of draws to the active [future::plan()]? The workers need

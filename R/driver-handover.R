@@ -39,7 +39,9 @@ draw_as_last_resort <- function(n, chain, run, task, build, refusal) {
   draw_exactly(n, chain, run, task, build)
 }
 
-sampler_or_refusal <- function(sampler) tryCatch(sampler, perfectsampling_error = identity)
+sampler_or_refusal <- function(sampler) {
+  tryCatch(sampler, perfectsampling_input_error = identity, perfectsampling_limit_error = identity)
+}
 
 # The chain's pilot, or `NULL` if it finds a draw too slow.
 capped_pilot <- function(sampler, run, task) {

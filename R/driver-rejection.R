@@ -23,7 +23,7 @@ measure_acceptance <- function(sampler, run, budget = rejection_limits$trials) {
     made <- length(log_chances)
     top <- max(log_chances, -1e300)
     chances <- exp(log_chances - top)
-    error <- if (any(chances > 0)) stats::sd(chances) / mean(chances) / sqrt(made) else Inf
+    error <- if (any(chances > 0)) error_of_rate(chances, exp(-top)) else Inf
     room <- min(budget / raw$cost, 4e6) - made
     if (room < 1 || (error <= 0.01 && made >= 512)) {
       return(list(
@@ -33,6 +33,14 @@ measure_acceptance <- function(sampler, run, budget = rejection_limits$trials) {
     }
     count <- ceiling(min(room, max(512 - made, made / 2)))
   }
+}
+
+# The relative standard error of the mean of `chances`, which lie between 0 and `most`. A kind of
+# proposal too rare to have been tried, as under a tiny prior, would not show in their spread. So,
+# as in Agresti and Coull's interval for a proportion, two more are imagined at each end.
+error_of_rate <- function(chances, most) {
+  rate <- mean(chances)
+  sqrt(sum((c(chances, 0, 0, most, most) - rate)^2)) / length(chances) / rate
 }
 
 # What `prepare` returns for an envelope, given as more of the sampler's `spec`. Its `log_mass`

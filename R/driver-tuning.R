@@ -36,13 +36,14 @@ tune_block_size <- function(y, prior = dirmult_prior(), update = "joint", runs =
                             max_steps = NULL, control = perfect_control()) {
   check_no_dots(...)
   runs <- check_whole(runs, "runs", max = 1e6)
+  run <- begin_run(control)
   sampler <- if (inherits(y, "perfect_chain")) {
     chain_sampler(y)
   } else {
-    dirmult_chain_sampler(dirmult_model(y, prior), if (!missing(update)) update)
+    dirmult_chain_sampler(dirmult_model(y, prior), if (!missing(update)) update, run)
   }
   limit <- step_limit(max_steps)
-  pilot <- run_pilot(sampler, begin_run(control), limit, function(work) runs)
+  pilot <- run_pilot(sampler, run, limit, function(work) runs)
   stop_early(pilot)
   structure(
     list(

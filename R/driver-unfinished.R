@@ -79,9 +79,18 @@ continuation <- function(run, asked, settled, count_name = NULL) {
   )
 }
 
-# For every loop of set-up in R.
+# The time that set-up has left. A moment's grace lets a small model reach the driver, whose empty
+# result has all of that model's fields.
+set_up_seconds <- function(run) run$deadline + 0.25 - clock()
+
+# For every loop of set-up in R. With a `run` of NULL there is no limit.
 check_deadline <- function(run) {
-  if (clock() > run$deadline) stop_before_draws(run, list(status = "timeout"))
+  if (!is.null(run) && set_up_seconds(run) < 0) stop_before_draws(run, list(status = "timeout"))
+}
+
+# Turns a timeout in a sampler's `prepare` into its `status`.
+unless_late <- function(prepared) {
+  tryCatch(prepared, perfectsampling_timeout = function(error) list(status = "timeout"))
 }
 
 # The model may not be known yet, so the empty result is one that `c()` joins to any other.

@@ -51,6 +51,9 @@ begin_run <- function(control) {
   structure(run, class = "perfect_run")
 }
 
+# For work that uses no randomness and has no `control`.
+unlimited_run <- function() begin_run(perfect_control(threads = 1, seed = 0))
+
 # One call of a sampler's C routine. Returns its list, whose `status` says how the run ended. `task`
 # has `task` and `count`, and any settings that replace the defaults here. `report` is told the
 # number of finished draws.
@@ -125,7 +128,7 @@ draw_exactly <- function(n, sampler, control, task, build, pilot = NULL) {
     ready <- pilot
     task <- follow_pilot(pilot, sampler, run, task)
   } else if (!is.null(sampler$prepare)) {
-    ready <- sampler$prepare(run)
+    ready <- unless_late(sampler$prepare(run))
     sampler$spec <- c(sampler$spec, ready$spec)
     sampler$prepare <- NULL
   }
@@ -188,7 +191,7 @@ run_to_end <- function(sampler, control, task) {
 
 # A C routine that a sampler needs before it can be described.
 run_set_up <- function(routine, run) {
-  raw <- run_pilot_task(routine, run, list(count = 0))
+  raw <- run_pilot_task(routine, run, list(count = 0, seconds = set_up_seconds(run)))
   if (raw$status != "complete") stop_before_draws(run, raw)
   raw
 }

@@ -3,7 +3,7 @@
 # `about_samples` holds further fields of the result.
 draw_fit <- function(draws, model, run, has_own_shape, about_samples) {
   check_memory(24 * draws * model$data$dim[2] * nlevels(model$group))
-  sampler <- tree_sampler(fit_parts(model, has_own_shape))
+  sampler <- tree_sampler(fit_parts(model, has_own_shape, run))
   sampler$count_name <- "draws"
   draw_exactly(draws, sampler, run, tree_task(), function(raw) {
     raw <- gather_by_group(raw, model)
@@ -13,22 +13,26 @@ draw_fit <- function(draws, model, run, has_own_shape, about_samples) {
   })
 }
 
-counts_by_group <- function(model) {
-  lapply(split(seq_along(model$group), model$group), take_samples, counts = model$data)
+counts_by_group <- function(model, run = NULL) {
+  lapply(split(seq_along(model$group), model$group), function(rows) {
+    check_deadline(run)
+    take_samples(model$data, rows)
+  })
 }
 
 # Parts for tree_sampler(). The tables come group by group, and node by node within a group.
-fit_parts <- function(model, has_own_shape) {
+fit_parts <- function(model, has_own_shape, run) {
   deltas <- node_deltas(model$prior$delta, model$layout)
-  tables <- lapply(counts_by_group(model), function(counts) {
+  tables <- lapply(counts_by_group(model, run), function(counts) {
     as_table <- function(data, delta) list(data = data, delta = delta)
-    Map(as_table, node_counts(counts, model$layout), deltas)
+    Map(as_table, node_counts(counts, model$layout, run), deltas)
   })
   tables <- unlist(tables, recursive = FALSE, use.names = FALSE)
   if (model$dispersion == "shared") {
     return(list(all = list(tables = tables, prior = model$prior)))
   }
   lapply(tables, function(table) {
+    check_deadline(run)
     prior <- model$prior
     if (prior_kind(prior) == "gamma" && !has_own_shape) prior$shape <- sum(table$delta)
     list(tables = list(table), prior = prior)

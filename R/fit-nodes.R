@@ -53,7 +53,7 @@ join_nodes <- function(shares, layout, categories) {
 
 node_deltas <- function(delta, layout) lapply(split_columns(t(delta), layout), as.vector)
 
-node_counts <- function(counts, layout) {
+node_counts <- function(counts, layout, run = NULL) {
   if (length(layout$single) == 0) {
     return(list(counts))
   }
@@ -62,6 +62,7 @@ node_counts <- function(counts, layout) {
   cells <- split(seq_along(counts$column), factor(counts$column, layout$single))
   nodes <- vector("list", length(cells))
   for (node in rev(seq_along(nodes))) {
+    check_deadline(run)
     own <- replace(0 * later, counts$row[cells[[node]]], counts$count[cells[[node]]])
     nodes[[node]] <- c(
       nonzero_cells(cbind(own, later)),

@@ -30,6 +30,7 @@
 rhmm_perfect <- function(n, likelihood, log = FALSE, block_size = NULL, update = c("path", "site"),
                          states = FALSE, control = perfect_control(), max_steps = NULL) {
   n <- check_draw_count(n)
+  run <- begin_run(control)
   update <- check_choice(update, "update", c("path", "site"))
   if (length(dim(likelihood)) == 2 && ncol(likelihood) != 2) {
     abort_input(
@@ -44,7 +45,7 @@ rhmm_perfect <- function(n, likelihood, log = FALSE, block_size = NULL, update =
   )
   sampler <- hmm_sampler(model$likelihood, update, check_flag(states, "states"))
   task <- block_task("restart", block_size, max_steps)
-  draw_exactly(n, sampler, control, task, function(raw) {
+  draw_exactly(n, sampler, run, task, function(raw) {
     method <- paste0("read-once blocks (", update, " update)")
     new_draws(raw, "hmm_draws", model, method, block_size = raw$block_size)
   })

@@ -48,7 +48,7 @@ direct_weights <- function(n, model, log_scale, run, is_handed_over = FALSE) {
     has_step_limit = FALSE
   )
   check_output_size(n, sampler, run)
-  ready <- prepare_weights(sampler, run, model, log_scale, n)
+  ready <- unless_late(prepare_weights(sampler, run, model, log_scale, n))
   sampler$prepare <- function(run) ready
   function() {
     draw_exactly(n, sampler, run, rejection_task(), function(raw) {
@@ -76,10 +76,7 @@ prepare_weights <- function(sampler, run, model, log_scale, count) {
     if (rate$status != "complete") stop_before_draws(run, rate)
     rate$log_rate > log(min(0.3, rate$cost / 3e5))
   }
-  envelope <- best_envelope(mixture, is_good, run$deadline)
-  if (is.null(envelope)) {
-    return(list(status = "timeout"))
-  }
+  envelope <- best_envelope(mixture, is_good, run)
   if (envelope$log_mass == Inf) {
     abort_limit("No envelope was found for this posterior. ", sampler$advice)
   }

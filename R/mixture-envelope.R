@@ -27,10 +27,11 @@ reduced_mixture <- function(likelihood, prior) {
 }
 
 # Maximises sum(weight * log(rows %*% x)) + sum(pull * log(x)) - sum(x) by primal-dual Newton steps.
-find_anchor <- function(mixture, pull, x) {
+find_anchor <- function(mixture, pull, x, run) {
   objective <- function(x) sum(mixture$weight * log(mixture$rows %*% x), pull * log(x), -x)
   dual <- NULL
   for (iteration in 1:60) {
+    check_deadline(run)
     scaled <- mixture$rows / drop(mixture$rows %*% x)
     slack <- 1 - drop(mixture$weight %*% scaled)
     gradient <- pull / x - slack
@@ -40,7 +41,7 @@ find_anchor <- function(mixture, pull, x) {
     step <- unit * solve(curvature * outer(unit, unit) + diag(1e-12, length(x)), unit * gradient)
     if (sum(step * gradient) < 1e-4 && all(abs(step) < 0.05 * x)) break
     dual <- pmax(pull / x - dual * step / x, dual / 100)
-    size <- min(1, 0.99 / max(-step / x, 0))
+    size <- 0.99 / max(-step / x, 0.99)
     before <- objective(x)
     while (size > 1e-6 && objective(x + size * step) < before) size <- size / 2
     x <- x + size * step
@@ -50,10 +51,10 @@ find_anchor <- function(mixture, pull, x) {
 
 # The envelope in which the `is_active` components are active, after some `rounds` of clustering.
 # `centre` is a point near the posterior mean.
-envelope_for <- function(mixture, is_active, centre, rounds) {
+envelope_for <- function(mixture, is_active, centre, rounds, run) {
   prior <- mixture$prior
   # The slight pull that is left on an active component keeps its anchor off zero.
-  anchor <- find_anchor(mixture, prior - 0.99 * is_active, centre)
+  anchor <- find_anchor(mixture, prior - 0.99 * is_active, centre, run)
   order <- c(which(is_active), which(!is_active))
   active <- seq_len(sum(is_active))
   has_row <- is_active & prior > 1
@@ -67,6 +68,7 @@ envelope_for <- function(mixture, is_active, centre, rounds) {
   sums <- sums_for(shares / rowSums(shares))
   best <- list(log_mass = Inf)
   for (round in seq_len(rounds)) {
+    check_deadline(run)
     envelope <- envelope_from_sums(sums, prior[!is_active])
     if (is.null(envelope)) break
     if (envelope$log_mass < best$log_mass) best <- envelope

@@ -38,6 +38,7 @@
 rmixnormal_direct <- function(n, x, components, sd, prior_mean, prior_sd, prior = 1,
                               control = perfect_control()) {
   n <- check_draw_count(n)
+  run <- begin_run(control)
   absent <- setdiff(c("x", "components", "sd", "prior_mean", "prior_sd"), names(match.call()))
   if (length(absent) > 0) {
     abort_input("`", absent[1], "` is missing, and has no default. See `?rmixnormal_direct`.")
@@ -45,7 +46,7 @@ rmixnormal_direct <- function(n, x, components, sd, prior_mean, prior_sd, prior 
   model <- normal_mixture_model(x, components, sd, prior_mean, prior_sd, prior)
   sampler <- normal_mixture_sampler(model)
   sampler$prepare <- function(run) prepare_cover(sampler, run, model, n)
-  draw_exactly(n, sampler, control, rejection_task(), function(raw) {
+  draw_exactly(n, sampler, run, rejection_task(), function(raw) {
     raw$means <- model$prior_mean + model$sd * raw$means
     new_draws(raw, "mixnormal_draws", model, "rejection sampling", more = evidence_of(raw))
   })

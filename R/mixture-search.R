@@ -3,19 +3,20 @@
 # Multiplications that the search may spend before it settles for what it has.
 search_budget <- 1.5e10
 
-# `is_good` says whether an envelope needs no more work. Gives `NULL` if time runs out.
-best_envelope <- function(mixture, is_good, deadline) {
+# `is_good` says whether an envelope needs no more work.
+best_envelope <- function(mixture, is_good, run) {
   prior <- mixture$prior
   start <- prior + sum(mixture$weight) / length(prior)
-  centre <- find_anchor(mixture, prior, start)
-  mode <- find_anchor(mixture, pmax(prior - 1, 0.01 * pmin(prior, 1)), centre)
-  search <- new_search(mixture, centre, deadline)
+  centre <- find_anchor(mixture, prior, start, run)
+  mode <- find_anchor(mixture, pmax(prior - 1, 0.01 * pmin(prior, 1)), centre, run)
+  search <- new_search(mixture, centre, run)
   is_allowed <- prior >= 1
   firmness <- firmness_at(mixture, centre)
   starts <- list(mode > 0.3 * centre, firmness > 1.3, firmness > 2, firmness > 4)
   starts <- lapply(c(starts, list(mode > 0.03 * centre, TRUE)), `&`, is_allowed)
   starts <- unique(c(starts, list(seq_along(prior) == which.max(centre * is_allowed))))
   flips <- as.list(intersect(order(abs(log(firmness / 1.5))), which(is_allowed & firmness < 5)))
+  check_deadline(run)
   swaps <- likely_swaps(mixture$rows, unlist(flips))
   starts <- starts[order(vapply(starts, search$mass, 0))]
   stages <- c(
@@ -25,11 +26,8 @@ best_envelope <- function(mixture, is_good, deadline) {
   best <- list(log_mass = Inf)
   for (stage in stages) {
     is_active <- descend(stage[[1]], stage[[2]], search$mass)
-    if (clock() > deadline) {
-      return(NULL)
-    }
     if (search$mass(is_active) < min(Inf, best$rough_mass)) {
-      best <- envelope_for(mixture, is_active, centre, search$rounds[2])
+      best <- envelope_for(mixture, is_active, centre, search$rounds[2], run)
       best$rough_mass <- search$mass(is_active)
       if (is_good(best)) break
     }
@@ -38,7 +36,7 @@ best_envelope <- function(mixture, is_good, deadline) {
 }
 
 # `mass` is the log mass of a set's envelope after a few rounds, and is remembered.
-new_search <- function(mixture, centre, deadline) {
+new_search <- function(mixture, centre, run) {
   seen <- new.env()
   cost <- (nrow(mixture$rows) + 300) * (ncol(mixture$rows) + 20) * ncol(mixture$rows)
   rounds <- if (cost > 1e8) c(2, 8) else c(8, 30)
@@ -47,10 +45,10 @@ new_search <- function(mixture, centre, deadline) {
     if (is.null(seen[[key]])) {
       has_found <- any(unlist(as.list(seen)) < Inf)
       is_spent <- has_found && length(seen) * cost * (rounds[1] + 6) > search_budget
-      if (!any(is_active) || is_spent || clock() > deadline) {
+      if (!any(is_active) || is_spent) {
         return(Inf)
       }
-      assign(key, envelope_for(mixture, is_active, centre, rounds[1])$log_mass, seen)
+      assign(key, envelope_for(mixture, is_active, centre, rounds[1], run)$log_mass, seen)
     }
     seen[[key]]
   }

@@ -22,7 +22,8 @@ A numeric vector, as long as \code{concentration}.
 \description{
 The log probability of the counts given the concentration, with the proportions integrated out
 over their Dirichlet prior. Multinomial coefficients are included. It comes from the convolution
-tree of \code{\link[=rdirmult_direct]{rdirmult_direct()}}, and has no Monte Carlo error.
+tree of \code{\link[=rdirmult_direct]{rdirmult_direct()}}, and has no Monte Carlo error. Where huge counts and a huge
+concentration could let rounding pass 1e-4, the call ends with a \code{perfectsampling_limit_error}.
 }
 \examples{
 concentration <- 10^seq(0, 3, 0.05)

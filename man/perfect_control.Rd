@@ -22,7 +22,7 @@ at most 2. One thread is used in a build without OpenMP, in a forked process suc
 \code{parallel::mclapply()}, and for chains written in R.}
 
 \item{time_limit}{Number: the seconds after which the run stops with a
-\code{perfectsampling_timeout} error, whose \verb{$draws} holds the finished draws.}
+\code{perfectsampling_timeout} error, whose \verb{$draws} holds the finished draws. Set-up counts too.}
 
 \item{progress}{Flag: show a progress bar on runs of more than two seconds? It gives the time
 remaining if cli is installed, and is never shown while knitting.}

@@ -11,7 +11,7 @@
 
 static const R_CallMethodDef entries[] = {
     ENTRY(ffi_dirmult_chain, 2),
-    ENTRY(ffi_dirmult_sums, 1),
+    ENTRY(ffi_dirmult_sums, 2),
     ENTRY(ffi_dirmult_sum_quantiles, 3),
     ENTRY(ffi_dirmult_gibbs, 2),
     ENTRY(ffi_dirmult_direct, 2),

@@ -4,6 +4,8 @@
 enum { POINT_COST = 25, COUNT_COST = 40, MOST_POINTS = 5000, MOST_NEWTON_STEPS = 80 };
 static const double NEGLECTED = 1e-13; /* of an integral, on each side */
 static const double ABSOLUTE_ERROR = 1e-9, RELATIVE_ERROR = 2e-13;
+/* Where that would allow a noticeable error, a panel is fitted nearly to rounding. */
+static const double NOTICEABLE_ERROR = 1e-6, ROUNDING_ERROR = 4e-15;
 static const double WIDEST_PANEL = 2.4;
 /* An end panel reaches this share of the way to a leaf's nearest singularity. */
 static const double END_REACH = 0.7;
@@ -160,8 +162,10 @@ static bool fit_panel(node_fit *fit, const double x[POLYNOMIAL_TERMS], double li
   }
   fit_quadratic(panel->peak, peak);
   fit_quadratic(panel->width, width);
+  size += fit->node->shape;
   return polynomial_fit(&panel->value, value) <=
-         ABSOLUTE_ERROR + RELATIVE_ERROR * (size + fit->node->shape);
+         smaller(ABSOLUTE_ERROR + RELATIVE_ERROR * size,
+                 NOTICEABLE_ERROR + ROUNDING_ERROR * size);
 }
 
 /* Moves `edge` outwards, to the side -1 or 1, until the panel beyond it fits. */

@@ -60,18 +60,16 @@ static dirmult_output add_output(ffi_run *run, SEXP spec, int64_t rows) {
   return output;
 }
 
-SEXP ffi_dirmult_sums(SEXP spec) {
+SEXP ffi_dirmult_sums(SEXP spec, SEXP settings) {
+  ffi_run run = ffi_begin(settings);
   const dirmult_model model = read_model(spec);
-  const trial_sums sums = trial_sums_of(dirmult_trials_of(&model), model.k);
-  SEXP result = PROTECT(Rf_allocVector(VECSXP, 3));
-  SET_VECTOR_ELT(result, 0,
-                 ffi_new_bytes(sums.column, (size_t)model.k * sizeof(sum_column)));
-  SET_VECTOR_ELT(result, 1,
-                 ffi_new_bytes(sums.group, (size_t)sums.groups * sizeof(sum_group)));
-  SET_VECTOR_ELT(result, 2,
-                 ffi_new_bytes(sums.block, (size_t)sums.blocks * sizeof(sum_block)));
-  UNPROTECT(1);
-  return result;
+  worker self = runner_main_worker(&run.plan);
+  const trial_sums sums = trial_sums_of(dirmult_trials_of(&model), model.k, &self);
+  runner_report(&run.plan, &self);
+  ffi_add_bytes(&run, "columns", sums.column, (size_t)model.k * sizeof(sum_column));
+  ffi_add_bytes(&run, "groups", sums.group, (size_t)sums.groups * sizeof(sum_group));
+  ffi_add_bytes(&run, "blocks", sums.block, (size_t)sums.blocks * sizeof(sum_block));
+  return ffi_end(&run);
 }
 
 static const trial_sums *read_sums(SEXP spec) {
@@ -80,9 +78,9 @@ static const trial_sums *read_sums(SEXP spec) {
     return NULL;
   }
   trial_sums *const sums = SCRATCH_ZEROS(trial_sums, 1);
-  sums->column = (const void *)RAW(VECTOR_ELT(arrays, 0));
-  sums->group = (const void *)RAW(VECTOR_ELT(arrays, 1));
-  sums->block = (const void *)RAW(VECTOR_ELT(arrays, 2));
+  sums->column = (const void *)RAW(list_get(arrays, "columns"));
+  sums->group = (const void *)RAW(list_get(arrays, "groups"));
+  sums->block = (const void *)RAW(list_get(arrays, "blocks"));
   return sums;
 }
 
@@ -215,15 +213,19 @@ SEXP ffi_dirmult_weak_centre(SEXP spec, SEXP settings) {
   return ffi_end(&run);
 }
 
-SEXP ffi_dirmult_log_g(SEXP spec, SEXP log_omega) {
+SEXP ffi_dirmult_log_g(SEXP spec, SEXP settings) {
+  ffi_run run = ffi_begin(settings);
   const dirmult_model model = read_model(spec);
-  SEXP result = PROTECT(Rf_allocVector(REALSXP, Rf_xlength(log_omega)));
-  for (R_xlen_t i = 0; i < Rf_xlength(log_omega); i++) {
-    R_CheckUserInterrupt();
-    REAL(result)[i] = dirmult_log_g(&model, REAL(log_omega)[i]);
+  const double *const log_omega = list_doubles(spec, "log_omega");
+  const int64_t size = Rf_xlength(list_get(spec, "log_omega"));
+  double *const log_g = ffi_add_vector(&run, "log_g", size);
+  const int64_t cost = 40 * ((int64_t)model.totals.size + 1);
+  worker self = runner_main_worker(&run.plan);
+  for (int64_t i = 0; i < size && worker_charge(&self, cost); i++) {
+    log_g[i] = dirmult_log_g(&model, log_omega[i]);
   }
-  UNPROTECT(1);
-  return result;
+  runner_report(&run.plan, &self);
+  return ffi_end(&run);
 }
 
 SEXP ffi_dirmult_log_prior(SEXP spec, SEXP log_omega) {

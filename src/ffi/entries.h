@@ -5,13 +5,13 @@
 #include "ffi/call.h"
 
 SEXP ffi_dirmult_chain(SEXP spec, SEXP settings);
-SEXP ffi_dirmult_sums(SEXP spec);
+SEXP ffi_dirmult_sums(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_sum_quantiles(SEXP spec, SEXP alpha, SEXP u);
 SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_direct(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_weak_centre(SEXP spec, SEXP settings);
-SEXP ffi_dirmult_log_g(SEXP spec, SEXP log_omega);
+SEXP ffi_dirmult_log_g(SEXP spec, SEXP settings);
 SEXP ffi_dirmult_log_prior(SEXP spec, SEXP log_omega);
 SEXP ffi_dirmult_density(SEXP data, SEXP alpha);
 SEXP ffi_dirmult_pointwise(SEXP data, SEXP concentration, SEXP proportions);

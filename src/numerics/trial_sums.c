@@ -156,7 +156,7 @@ static void find_windows(sum_group *group, const sum_block *block, double reach)
   }
 }
 
-trial_sums trial_sums_of(const trial_column *trials, int32_t columns) {
+trial_sums trial_sums_of(const trial_column *trials, int32_t columns, worker *self) {
   sum_column *const column = SCRATCH_ZEROS(sum_column, columns);
   trial_sums sums = {.column = column};
   int64_t work = 0;
@@ -181,13 +181,14 @@ trial_sums trial_sums_of(const trial_column *trials, int32_t columns) {
     if (column[j].groups > 0) {
       list_levels(&trials[j], level);
     }
-    for (int32_t g = 0; g < column[j].groups; g++) {
+    for (int32_t g = 0; g < column[j].groups && !worker_halted(self); g++) {
       sum_group *const own = &group[column[j].first_group + g];
       expand_group(product, level, size, &column[j], g);
       own->first_block = sums.blocks;
       own->most_successes = product->size - 1;
       sums.blocks += store_blocks(product, column[j].reach, &block[own->first_block]);
       find_windows(own, &block[own->first_block], column[j].reach);
+      worker_charge(self, (size / column[j].groups + GROUP_WORK) * product->size);
     }
   }
   sums.group = group;

@@ -7,6 +7,7 @@
 #ifndef PERFECTSAMPLING_NUMERICS_TRIAL_SUMS_H
 #define PERFECTSAMPLING_NUMERICS_TRIAL_SUMS_H
 
+#include "base/worker.h"
 #include "numerics/trials.h"
 
 enum { SUM_BLOCK_TERMS = 8, SUM_ALPHA_BINS = 256 };
@@ -36,9 +37,9 @@ typedef struct {
   int32_t groups, blocks;
 } trial_sums;
 
-/* Tabulates columns of up to a million trials in all, which takes a fraction of a
- * second. Main thread only. */
-trial_sums trial_sums_of(const trial_column *trials, int32_t columns);
+/* Tabulates columns of up to a million trials in all. Main thread only. The tables
+ * are unfinished if the worker is halted. */
+trial_sums trial_sums_of(const trial_column *trials, int32_t columns, worker *self);
 
 /* Adds the u-quantile of one group to the successes of each chain. The alphas must be
  * within the reach of the group's column. */

@@ -45,7 +45,9 @@ sampler_cases <- list(
     site = list(likelihood = small_likelihood, update = "site")
   ),
   rising_perfect = list(
-    cftp = list(graph = 1 - diag(3), beta = 0.3),
+    chosen = list(graph = 1 - diag(3), beta = 0.3),
+    handed_over = list(graph = 1 - diag(3), beta = 20),
+    cftp = list(graph = 1 - diag(3), beta = 0.3, method = "cftp"),
     fill = list(graph = 1 - diag(3), thresholds = 0.1, beta = 0.3, method = "fill"),
     cluster = list(graph = 1 - diag(3), method = "cluster"),
     elimination = list(graph = 1 - diag(3), method = "elimination")

@@ -90,3 +90,29 @@ test_that("arrays, lists and fields in parts are cut and joined by their first i
   expect_identical(parts[[2]]$shares, list(cbind(1L, 5L), 4L))
   expect_identical(bind_draws(parts, layout), whole)
 })
+
+test_that("no pilot or trial uses the streams of the draws", {
+  run_any <- run_task
+  seen <- list()
+  local_replacement("run_task", function(sampler, run, task, ...) {
+    if (!is.null(task$task)) seen[[length(seen) + 1]] <<- c(task$streams, stream_numbers$draws)[1]
+    run_any(sampler, run, task, ...)
+  })
+  slow_ising <- function(n, control) {
+    suppressMessages(rising_perfect(n, ising_grid(25), beta = 1, control = control))
+  }
+  with_pilot <- 0
+  for (draw in c(every_sampler, slow_ising)) {
+    seen <- list()
+    draw(2, seeded())
+    expect_false(stream_numbers$draws %in% utils::head(seen, -1))
+    with_pilot <- with_pilot + (length(seen) > 1)
+  }
+  expect_gt(with_pilot, 10)
+
+  chain <- ising_sampler(ising_model(ising_grid(3), 0, 0.3, c(-1, 1)), "cftp")
+  spins <- lapply(stream_numbers, function(streams) {
+    run_to_end(chain, seeded(), list(task = "doubling", count = 20, streams = streams))$spins
+  })
+  expect_equal(anyDuplicated(spins), 0)
+})

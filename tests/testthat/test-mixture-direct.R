@@ -136,3 +136,62 @@ test_that("normal mixtures past the limits, and bad data, are refused", {
   expect_input_error(rmixnormal_direct(1, c(1, NA), 2, 1, 0, 1), "position 2")
   expect_input_error(rmixnormal_direct(1, 1:9, 2), "`sd` is missing")
 })
+
+test_that("an absent component does not upset the search for an envelope", {
+  likelihood <- outer(faithful$eruptions, c(2, 4.5, 50), dnorm, sd = 0.25)
+  fit <- rmixweights_direct(5000, likelihood, control = seeded())
+  expect_exact(p_of_uniforms(pbeta(fit$weights[, 3], 1, 274)))
+  set.seed(1)
+  for (trial in random_trials(25)) {
+    size <- sample(20:300, 1)
+    fit <- rmixweights_direct(200, cbind(normal_mixture(size, c(0, runif(1, 1, 6))), 0))
+    expect_exact(p_of_uniforms(pbeta(fit$weights[, 3], 1, size + 2), 5))
+  }
+})
+
+test_that("the evidence's error allows for proposals too rare to have been tried", {
+  likelihood <- cbind(small_likelihood[, 1], small_likelihood[, 1] * c(0.3, 0.9, 0.5, 0.1))
+  truth <- allocation_oracle(likelihood, c(1, 0.001))$log_evidence
+  expect_exact(vapply(1:20, function(seed) {
+    p_of_evidence(rmixweights_direct(0, likelihood, c(1, 0.001), control = seeded(seed)), truth)
+  }, 0))
+})
+
+# The sampler with its envelope, and the `log_mass` of that.
+enveloped <- function(likelihood) {
+  model <- mixture_model(likelihood, 1)
+  mixture <- reduced_mixture(model$likelihood, model$prior)
+  envelope <- best_envelope(mixture, function(envelope) TRUE, unlimited_run())
+  spec <- list(components = colnames(model$likelihood), prior = model$prior)
+  list(
+    call = call_mixture_direct, spec = c(spec, envelope_spec(envelope, mixture)),
+    log_mass = envelope$log_mass
+  )
+}
+
+log_chances_of <- function(sampler, count) {
+  run_to_end(sampler, seeded(), list(task = "trial", count = count))$log_chance
+}
+
+test_that("the envelope touches the posterior from above, and has the mass that it claims", {
+  set.seed(1)
+  for (likelihood in list(small_likelihood, normal_mixture(7, 0:1), normal_mixture(7, 0:2))) {
+    sampler <- enveloped(likelihood)
+    chances <- exp(log_chances_of(sampler, 3e5))
+    expect_lt(max(chances), 1)
+    expect_gt(max(chances), 0.9)
+    rate <- exp(allocation_oracle(likelihood, 1)$log_evidence - sampler$log_mass)
+    expect_exact(p_of_mean(chances, rate))
+    expect_biased(p_of_mean(pmin(1.03 * chances, 1), rate))
+  }
+})
+
+test_that("an envelope that is 3% too low stops the run", {
+  sampler <- enveloped(small_likelihood)
+  lift <- 1.03 / exp(max(log_chances_of(sampler, 1e4)))
+  sampler$spec$rows <- sampler$spec$rows * lift^(1 / sum(sampler$spec$row_weight))
+  expect_limit_error(log_chances_of(sampler, 1e4), "cannot be resolved")
+  expect_limit_error(
+    run_to_end(sampler, seeded(), c(rejection_task(), count = 1e4)), "cannot be resolved"
+  )
+})

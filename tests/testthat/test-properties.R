@@ -165,3 +165,20 @@ test_that("extreme but legal likelihoods give valid draws", {
     expect_true(all(logs[cbind(c(col(fit$states)), c(fit$states))] > -1e300))
   }
 })
+
+test_that("odd values of several arguments at once give a classed error too", {
+  withr::local_options(perfectsampling.max_bytes = 1e8)
+  set.seed(1)
+  faults <- character()
+  for (name in names(valid_calls)) {
+    arguments <- setdiff(names(formals(name)), "...")
+    for (trial in random_trials(if (length(arguments) > 1) 10 else 0)) {
+      changed <- sample(arguments, 2)
+      values <- sample(odd_values, 2)
+      fault <- fault_of(name, replace(valid_calls[[name]], changed, values))
+      given <- toString(paste(changed, "=", vapply(values, describe_state, "")))
+      faults <- c(faults, sprintf("%s(%s): %s", name, given, fault))
+    }
+  }
+  expect_equal(faults, character())
+})

@@ -39,3 +39,9 @@ show_machine <- function() {
   processor <- sub(".*: ", "", grep("model name", info, value = TRUE)[1])
   cat(R.version.string, "on", R.version$platform, processor, "\n")
 }
+
+compile_stan <- function(code) {
+  # Debian's BH package leaves Boost where the system has it.
+  boost <- if (!dir.exists(system.file("include", "boost", package = "BH"))) "/usr/include"
+  rstan::stan_model(model_code = paste(code, collapse = "\n"), boost_lib = boost)
+}

@@ -8,16 +8,14 @@ source(file.path(here, "tables.R"))
 by_joint <- function(...) rdirmult_perfect(..., update = "joint")
 by_weak <- function(n, y, ...) rdirmult_direct(n, y, dirmult_weak_prior(), ...)
 
-compile_stan <- function() {
+dirmult_stan <- function() {
   code <- readLines(file.path(here, "dirmult.stan"))
   if (utils::packageVersion("rstan") >= "2.26") {
     code <- sub(
       "int group_category[groups]", "array[groups] int group_category", code, fixed = TRUE
     )
   }
-  # Debian's BH package leaves Boost where the system has it.
-  boost <- if (!dir.exists(system.file("include", "boost", package = "BH"))) "/usr/include"
-  rstan::stan_model(model_code = paste(code, collapse = "\n"), boost_lib = boost)
+  compile_stan(code)
 }
 
 stan_data <- function(y) {
@@ -131,7 +129,7 @@ show_cost_of_alpha <- function(tables) {
 
 show_machine()
 tables <- benchmark_tables()
-model <- compile_stan()
+model <- dirmult_stan()
 results <- show_table(
   "Milliseconds per independent draw, Stan's time over ours, and peak memory",
   Map(compare, names(tables), tables, list(model))

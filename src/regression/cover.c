@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { MOST_BOXES = 400000, BOXES_FOR_ONE_AXIS = 10000 };
+enum { MOST_BOXES = 400000, BOXES_FOR_ONE_AXIS = 400 };
 
 /* A split costs as much as several proposals, and saves about a third of a box's
  * waste. This is where that balances for a thousand draws. It may not depend on the
@@ -14,7 +14,7 @@ static const double WASTE_WORTH_A_SPLIT = 0.02;
 
 regression_cover cover_new(const regression_design *design, int32_t rungs) {
   const int32_t size = design->coefficients;
-  const int32_t room = fewer(MOST_BOXES, BOXES_FOR_ONE_AXIS * size * (1 + size / 4));
+  const int32_t room = fewer(MOST_BOXES, BOXES_FOR_ONE_AXIS << size);
   return (regression_cover){.room = room,
                             .boxes = SCRATCH(regression_box, room),
                             .sides = SCRATCH(box_side, (int64_t)room * size),

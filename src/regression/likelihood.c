@@ -11,10 +11,9 @@ enum { CHUNK = 64, SHIFT = 8 };
 /* Beyond this the factors cancel, and their product would soon overflow. */
 static const double FACTORS_CANCEL = 1e30;
 
-/* The two points of a rise, x + 8 and x + 8 + k. The log of their ratio is
- * log(ratio) + lost, as log1p() would have it. */
+/* The two points of a rise, x + 8 and x + 8 + k, whose ratio is 1 + growth. */
 typedef struct {
-  double start, end, per_start, per_end, ratio, lost;
+  double per_start, per_end, growth, shrinkage;
 } rise;
 
 static ALWAYS_INLINE rise rise_of(double x, double k) {
@@ -23,11 +22,11 @@ static ALWAYS_INLINE rise rise_of(double x, double k) {
   const double per_both = 1 / (start * end);
   const double per_start = end * per_both;
   const double per_end = start * per_both;
-  const double growth = k * per_start;
-  const double ratio = 1 + growth;
-  return (rise){start,   end,   per_start,
-                per_end, ratio, (growth - (ratio - 1)) * (start * per_end)};
+  return (rise){per_start, per_end, k * per_start, start * per_end};
 }
+
+/* log1p(x) is log(1 + x), and this over 1 + x. */
+static ALWAYS_INLINE double lost_beside_one(double x) { return x - ((1 + x) - 1); }
 
 /* The remainders of Stirling's series for log Gamma and for digamma, at 1 / t. */
 static ALWAYS_INLINE double gamma_rest(double t) {
@@ -78,46 +77,53 @@ static ALWAYS_INLINE void find_shapes(const double *odds, double precision,
   }
 }
 
-/* What a rise adds without a logarithm. */
-static ALWAYS_INLINE double small_terms(rise r) {
-  return (r.start - 0.5) * r.lost + (gamma_rest(r.per_end) - gamma_rest(r.per_start));
+static ALWAYS_INLINE double rest_of(rise r) {
+  return gamma_rest(r.per_end) - gamma_rest(r.per_start);
 }
 
+/* The ratios of a's and b's rises are taken over that of their sum, and all that is
+ * left then shares a third logarithm. */
 static ALWAYS_INLINE void chunk_values(const double *y, const double *m,
                                        const double *odds, double precision,
                                        int32_t size, double *value) {
   chunk_shapes shapes;
-  double logs[6][CHUNK];
+  double logs[3][CHUNK];
+  double powers[2][CHUNK];
   find_shapes(odds, precision, size, &shapes);
   SIMD
   for (int32_t i = 0; i < size; i++) {
     const rise a = rise_of(shapes.whole[0][i], y[i]);
     const rise b = rise_of(shapes.whole[1][i], m[i]);
     const rise s = rise_of(shapes.whole[2][i], y[i] + m[i]);
-    logs[0][i] = a.ratio;
-    logs[1][i] = b.ratio;
-    logs[2][i] = s.ratio;
-    logs[3][i] = a.end * s.per_end;
-    logs[4][i] = b.end * s.per_end;
-    value[i] = small_terms(a) + small_terms(b) - small_terms(s);
+    const double a_growth = (a.growth - s.growth) * s.shrinkage;
+    const double b_growth = (b.growth - s.growth) * s.shrinkage;
+    logs[0][i] = 1 + a_growth;
+    logs[1][i] = 1 + b_growth;
+    logs[2][i] = 1 + s.growth;
+    powers[0][i] = shapes.whole[0][i] + (y[i] + (SHIFT - 0.5));
+    powers[1][i] = shapes.whole[1][i] + (m[i] + (SHIFT - 0.5));
+    value[i] = rest_of(a) + rest_of(b) - rest_of(s) +
+               logs[2][i] * (powers[0][i] * a.shrinkage * lost_beside_one(a_growth) +
+                             powers[1][i] * b.shrinkage * lost_beside_one(b_growth));
   }
   SIMD
   for (int32_t i = 0; i < size; i++) {
     const double a = shapes.held[0][i];
     const double b = shapes.held[1][i];
     const double s = shapes.held[2][i];
-    logs[5][i] = (factors(a) / factors(a + y[i])) * (factors(b) / factors(b + m[i])) *
-                 (factors(s + (y[i] + m[i])) / factors(s));
+    const double ratio = logs[2][i];
+    const double cube = ratio * ratio * ratio;
+    const double root =
+        (factors(a) / factors(a + y[i])) * (factors(b) / factors(b + m[i])) *
+        (factors(s + (y[i] + m[i])) / factors(s)) * (cube * cube * ratio);
+    logs[2][i] = root * root * ratio;
   }
-  for (int32_t part = 0; part < 6; part++) {
+  for (int32_t part = 0; part < 3; part++) {
     log_all_ordinary(logs[part], logs[part], size);
   }
   SIMD
   for (int32_t i = 0; i < size; i++) {
-    value[i] += (shapes.whole[0][i] + (SHIFT - 0.5)) * logs[0][i] +
-                (shapes.whole[1][i] + (SHIFT - 0.5)) * logs[1][i] -
-                (shapes.whole[2][i] + (SHIFT - 0.5)) * logs[2][i] + y[i] * logs[3][i] +
-                m[i] * logs[4][i] + logs[5][i];
+    value[i] += powers[0][i] * logs[0][i] + powers[1][i] * logs[1][i] + logs[2][i] / 2;
   }
 }
 
@@ -134,6 +140,38 @@ DEFINE_KERNEL(rows_values,
                double *value),
               (rows, odds, precision, value))
 
+static ALWAYS_INLINE void shared_values_loop(const count_rows *sums, const double *eta,
+                                             const double *odds, double precision,
+                                             double *value) {
+  for (int32_t first = 0; first < sums->size; first += CHUNK) {
+    const int32_t size = fewer(CHUNK, sums->size - first);
+    double logs[2][CHUNK];
+    SIMD
+    for (int32_t i = 0; i < size; i++) {
+      const double e = odds[first + i];
+      const double a = precision * (1 + e);
+      const double per_sum = 1 / (a * (1 + e) + SHIFT * e);
+      logs[0][i] = (a + SHIFT) * e * per_sum;
+      logs[1][i] = (a + SHIFT * e) * per_sum;
+    }
+    log_all_ordinary(logs[0], logs[0], size);
+    log_all_ordinary(logs[1], logs[1], size);
+    SIMD
+    for (int32_t i = 0; i < size; i++) {
+      const double left = eta[first + i] + LINEAR_BEYOND;
+      const double right = LINEAR_BEYOND - eta[first + i];
+      value[first + i] =
+          sums->hits[first + i] * (logs[0][i] + (left - fabs(left)) / 2) +
+          sums->misses[first + i] * (logs[1][i] + (right - fabs(right)) / 2);
+    }
+  }
+}
+
+DEFINE_KERNEL(shared_values,
+              (const count_rows *sums, const double *eta, const double *odds,
+               double precision, double *value),
+              (sums, eta, odds, precision, value))
+
 /* digamma(x + k) - digamma(x) */
 static ALWAYS_INLINE void digamma_rises(const double *x, const double *held,
                                         const double *k, int32_t size, double *value) {
@@ -141,8 +179,9 @@ static ALWAYS_INLINE void digamma_rises(const double *x, const double *held,
   SIMD
   for (int32_t i = 0; i < size; i++) {
     const rise r = rise_of(x[i], k[i]);
-    logs[i] = r.ratio;
-    value[i] = r.lost + (digamma_rest(r.per_start) - digamma_rest(r.per_end)) +
+    logs[i] = 1 + r.growth;
+    value[i] = lost_beside_one(r.growth) * r.shrinkage +
+               (digamma_rest(r.per_start) - digamma_rest(r.per_end)) +
                (factors_slope(held[i]) - factors_slope(held[i] + k[i]));
   }
   log_all_ordinary(logs, logs, size);

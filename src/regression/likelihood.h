@@ -19,9 +19,14 @@ typedef struct {
   double *hits, *misses;
 } count_rows;
 
-/* l, and its derivative in eta. */
+/* l is the sum of two parts. The first is linear in the counts, so rows with one eta
+ * can share it. The odds are those of eta held within LINEAR_BEYOND. */
+void shared_values(const count_rows *sums, const double *eta, const double *odds,
+                   double precision, double *value);
 void rows_values(const count_rows *rows, const double *odds, double precision,
                  double *value);
+
+/* The derivative of l in eta. */
 void rows_slopes(const count_rows *rows, const double *odds, double precision,
                  double *slope);
 

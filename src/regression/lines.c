@@ -110,7 +110,8 @@ void lines_fit(line_block *lines, const regression_model *model, double precisio
     }
     evaluate(model, precision, space);
     for (int32_t p = 0; p < design->patterns; p++) {
-      const double slope = clamp(space->slope[p], -model->misses[p], model->hits[p]);
+      const double slope =
+          clamp(space->slope[p], -model->sums.misses[p], model->sums.hits[p]);
       space->knots[(int64_t)p * LINES + k] = evaluated(space, p);
       lines[p / LANE_COUNT].slope[k][p % LANE_COUNT] = slope;
       lines[p / LANE_COUNT].intercept[k][p % LANE_COUNT] =

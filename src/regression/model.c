@@ -15,8 +15,8 @@ regression_model regression_model_new(const regression_design *design) {
                             .rows = {0, SCRATCH(double, room), SCRATCH(double, room)},
                             .pattern = SCRATCH(int32_t, room),
                             .copies = SCRATCH(double, room),
-                            .hits = SCRATCH(double, design->height),
-                            .misses = SCRATCH(double, design->height),
+                            .sums = {design->height, SCRATCH(double, design->height),
+                                     SCRATCH(double, design->height)},
                             .mixed = SCRATCH(double, design->height),
                             .reach = SCRATCH(double, room),
                             .odds = SCRATCH(double, design->height),
@@ -37,7 +37,7 @@ static int32_t add_row(regression_model *model, int32_t pattern, double hits,
 void regression_model_load(regression_model *model, const double *hits, worker *self) {
   const regression_design *const design = model->design;
   for (int32_t p = 0; p < design->height; p++) {
-    model->hits[p] = model->misses[p] = model->mixed[p] = 0;
+    model->sums.hits[p] = model->sums.misses[p] = model->mixed[p] = 0;
   }
   model->rows.size = model->mixed_rows = 0;
   model->largest_mixed = model->trials = 0;
@@ -50,8 +50,8 @@ void regression_model_load(regression_model *model, const double *hits, worker *
     if (i > 0 && (p != design->pattern[i - 1] || total != design->total[i - 1])) {
       pure_row[0] = pure_row[1] = -1;
     }
-    model->hits[p] += hits[i];
-    model->misses[p] += misses;
+    model->sums.hits[p] += hits[i];
+    model->sums.misses[p] += misses;
     model->trials += total;
     if (hits[i] > 0 && misses > 0) {
       model->copies[add_row(model, p, hits[i], misses)] = 1;
@@ -70,7 +70,7 @@ void regression_model_load(regression_model *model, const double *hits, worker *
 }
 
 static void find_odds(const regression_model *model, const double *eta) {
-  const int32_t patterns = model->design->patterns;
+  const int32_t patterns = model->design->height;
   for (int32_t p = 0; p < patterns; p++) {
     model->odds[p] = clamp(eta[p], -LINEAR_BEYOND, LINEAR_BEYOND);
   }
@@ -81,15 +81,7 @@ static void find_odds(const regression_model *model, const double *eta) {
   worker_charge(model->self, (int64_t)ROW_COST * model->rows.size);
 }
 
-/* What a pattern adds beyond the reach of the odds. */
-static inline double linear_tail(const regression_model *model, int32_t p, double eta) {
-  return fabs(eta) <= LINEAR_BEYOND ? 0
-         : eta < 0                  ? model->hits[p] * (eta + LINEAR_BEYOND)
-                                    : model->misses[p] * (LINEAR_BEYOND - eta);
-}
-
-static void sum_by_pattern(const regression_model *model, double *sum) {
-  memset(sum, 0, (size_t)model->design->height * sizeof *sum);
+static void add_by_pattern(const regression_model *model, double *sum) {
   for (int32_t i = 0; i < model->rows.size; i++) {
     sum[model->pattern[i]] += model->copies[i] * model->row_value[i];
   }
@@ -118,14 +110,12 @@ void pattern_values(const regression_model *model, const double *eta, double pre
       model->row_value[i] =
           limit_value(rows->hits[i], rows->misses[i], eta[model->pattern[i]]);
     }
-    sum_by_pattern(model, value);
-    return;
+    memset(value, 0, (size_t)model->design->height * sizeof *value);
+  } else {
+    rows_values(rows, model->row_odds, precision, model->row_value);
+    shared_values(&model->sums, eta, model->odds, precision, value);
   }
-  rows_values(rows, model->row_odds, precision, model->row_value);
-  sum_by_pattern(model, value);
-  for (int32_t p = 0; p < model->design->patterns; p++) {
-    value[p] += linear_tail(model, p, eta[p]);
-  }
+  add_by_pattern(model, value);
 }
 
 void pattern_slopes(const regression_model *model, const double *eta, double precision,
@@ -139,7 +129,8 @@ void pattern_slopes(const regression_model *model, const double *eta, double pre
     model->row_value[i] =
         limit_slope(rows->hits[i], rows->misses[i], model->row_odds[i]);
   }
-  sum_by_pattern(model, slope);
+  memset(slope, 0, (size_t)model->design->height * sizeof *slope);
+  add_by_pattern(model, slope);
 }
 
 double log_likelihood(const regression_model *model, const double *eta,
@@ -148,10 +139,9 @@ double log_likelihood(const regression_model *model, const double *eta,
   rows_values(&model->rows, model->row_odds, precision, model->row_value);
   double sum = 0;
   transpose_times(model->copies, model->rows.size, 1, model->row_value, &sum);
+  shared_values(&model->sums, eta, model->odds, precision, model->row_value);
   for (int32_t p = 0; p < model->design->patterns; p++) {
-    if (fabs(eta[p]) > LINEAR_BEYOND) {
-      sum += linear_tail(model, p, eta[p]);
-    }
+    sum += model->row_value[p];
   }
   return sum;
 }

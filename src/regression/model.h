@@ -27,7 +27,8 @@ typedef struct {
   count_rows rows;
   int32_t *pattern;
   double *copies;
-  double *hits, *misses, *mixed; /* sums by pattern */
+  count_rows sums; /* by pattern */
+  double *mixed;   /* rows, by pattern */
   int32_t mixed_rows;
   double *reach; /* (trials - 1) / 4, for each mixed row */
   double largest_mixed, trials;

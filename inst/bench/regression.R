@@ -1,0 +1,87 @@
+# betabinom_fit() beside Stan and glmmTMB. About five minutes.
+# Needs rstan, posterior, glmmTMB, vegan, DirichletMultinomial and phyloseq.
+
+here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
+source(file.path(here, "common.R"))
+source(file.path(here, "tables.R"))
+
+# Warm-up included, over the smallest effective sample size; NA if the chain did not mix. It starts
+# from one of our draws, since it can stick at a huge precision.
+stan_milliseconds <- function(model, fit, j) {
+  scaled <- perfectsampling:::scale_for_prior(fit$model$design, fit$model$prior_sd)
+  y <- as.matrix(perfectsampling:::as_sparse_matrix(fit$model$data))
+  data <- list(
+    samples = nrow(y), coefficients = ncol(scaled$x), x = scaled$x,
+    hits = y[, fit$model$fitted[j]], trials = rowSums(y)
+  )
+  start <- list(z = solve(scaled$unscale, fit$beta[1, , j]), spread = (1 + fit$precision[1, j])^-0.5)
+  run <- suppressWarnings(rstan::sampling(model, data, chains = 1, refresh = 0, init = list(start)))
+  size <- suppressWarnings(min(apply(as.matrix(run, c("z", "spread")), 2, posterior::ess_bulk)))
+  if (isTRUE(size > 100)) 1000 * sum(rstan::get_elapsed_time(run)) / size else NA
+}
+
+tmb_seconds <- function(y, formula, data, j) {
+  data$response <- cbind(y[, j], rowSums(y) - y[, j])
+  seconds_for(most = 1, function() {
+    suppressWarnings(glmmTMB::glmmTMB(update(formula, response ~ .), data, glmmTMB::betabinomial))
+  })
+}
+
+# Means over `peers` categories, evenly spaced in abundance. We draw them all.
+beside_peers <- function(name, y, formula, data, model, peers) {
+  formula <- update(formula, y ~ .)
+  environment(formula) <- environment()
+  run <- function() betabinom_fit(formula, data)
+  fit <- run()
+  size <- ncol(fit$precision)
+  chosen <- order(colSums(y)[fit$model$fitted])[round(seq(1, size, length.out = peers))]
+  before <- seconds_for(run)
+  stan <- vapply(chosen, stan_milliseconds, 0, model = model, fit = fit)
+  ours <- (before + seconds_for(run)) / 2
+  tmb <- vapply(fit$model$fitted[chosen], tmb_seconds, 0, y = y, formula = formula, data = data)
+  data.frame(
+    table = name, coefficients = ncol(fit$beta), categories = size, seconds = ours,
+    ms_a_draw = ours / size, stan_ms = mean(stan, na.rm = TRUE), unmixed = sum(is.na(stan)),
+    over_stan = mean(stan, na.rm = TRUE) / (ours / size),
+    glmmtmb_fit_over_1000_draws = stats::median(tmb) / (ours / size)
+  )
+}
+
+simulated <- function(samples, coefficients) {
+  set.seed(1)
+  x <- matrix(stats::rnorm(samples * (coefficients - 1)), samples)
+  odds <- exp(drop(x %*% stats::rnorm(coefficients - 1, sd = 0.3)) - 3)
+  y <- stats::rbinom(samples, 1000, stats::rbeta(samples, 2 + 2 * odds, 2 + 2 / odds))
+  run <- function() betabinom_fit(cbind(y, 1000 - y) ~ x)
+  data.frame(
+    samples = as.integer(samples), coefficients = as.integer(coefficients),
+    seconds = seconds_for(run), proposals_a_draw = mean(run()$proposals)
+  )
+}
+
+show_machine()
+show_table("One simulated category, 1,000 draws", Map(
+  simulated, c(100, 1000, 10000, 100, 100, 100), c(4, 4, 4, 8, 12, 16)
+))
+
+patterns <- package_data("GlobalPatterns", "phyloseq")
+is_human <- phyloseq::sample_data(patterns)$SampleType %in% c("Feces", "Mock", "Skin", "Tongue")
+counts <- count_table(patterns)
+started <- Sys.time()
+megabytes <- peak_megabytes(function() {
+  betabinom_fit(counts ~ is_human, control = perfect_control(threads = 2))
+})
+show_table("GlobalPatterns in two groups, on two threads", list(data.frame(
+  seconds = as.double(Sys.time()) - as.double(started), megabytes = megabytes
+)))
+
+model <- compile_stan(readLines(file.path(here, "regression.stan")))
+tables <- benchmark_tables()
+states <- system.file("extdata", "TwinStudy.t", package = "DirichletMultinomial")
+twins <- data.frame(state = factor(scan(states, quiet = TRUE)))
+mites <- package_data("mite.env", "vegan")
+set.seed(1)
+show_table("1,000 draws of every category, on one core", list(
+  beside_peers("mite", tables$mite, ~ SubsDens + WatrCont + Topo, mites, model, 35),
+  beside_peers("twins", tables$twins, ~state, twins, model, 9)
+))

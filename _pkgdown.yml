@@ -10,6 +10,8 @@ reference:
   - dirmult_fit_methods
   - betabinom_fit
   - betabinom_fit_methods
+  - test_effects
+  - effect_tests
   - compare_groups
   - group_comparison
 - title: Derive quantities, and check the model

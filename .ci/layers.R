@@ -3,7 +3,7 @@
 # A file may include from its own folder, and from any folder with a larger number.
 depth <- c(
   . = 0, ffi = 1, dirmult = 2, mixture = 2, hmm = 2, ising = 2, finite = 2, regression = 2,
-  counts = 3, run = 4, numerics = 5, base = 6
+  effects = 2, counts = 3, run = 4, numerics = 5, base = 6
 )
 
 includes_of <- function(file) {

@@ -55,6 +55,7 @@ calls <- quote({
     rmixnormal_direct(2, 1:3, 2, 1, 0, 3)$means,
     betabinom_fit(y ~ c(1, 2), draws = 2)[c("beta", "log_evidence")],
     run_to_end(probe, perfect_control(), list(count = 1))$envelope,
+    test_effects(betabinom_fit(y ~ c(1, 2), draws = 2))$p_value,
     rhmm_perfect(2, likelihood, states = TRUE)$states,
     rising_perfect(2, 1 - diag(2))$spins,
     rising_perfect(2, 1 - diag(2), c(0, Inf), method = "elimination")$spins,

@@ -18,12 +18,6 @@
 #' @name group_comparison
 NULL
 
-# Tools such as dplyr keep a data frame's class and attributes while they change its contents.
-is_whole_comparison <- function(x) {
-  about <- attr(x, "about")
-  identical(names(x), about$columns) && identical(x$p_value, about$p_value)
-}
-
 #' @export
 as.data.frame.group_comparison <- function(x, ...) plain_frame(x)
 
@@ -48,47 +42,85 @@ format_log_ratio <- function(rows) {
   text <- format_interval(rows, "log2_ratio")
   lower <- rows$log2_ratio_lower
   upper <- rows$log2_ratio_upper
-  text[upper > 30] <- paste("above", signif(lower, 2))[upper > 30]
-  text[lower < -30] <- paste("below", signif(upper, 2))[lower < -30]
-  replace(text, upper > 30 & lower < -30, "unknown")
+  text[which(upper > 30)] <- paste("above", signif(lower, 2))[which(upper > 30)]
+  text[which(lower < -30)] <- paste("below", signif(upper, 2))[which(lower < -30)]
+  replace(text, which(upper > 30 & lower < -30), "unknown")
 }
 
 #' @rdname group_comparison
 #' @export
 print.group_comparison <- function(x, top = 8, ...) {
-  if (!is_whole_comparison(x)) {
+  if (!is_whole_test(x)) {
     print(plain_frame(x), ...)
     return(invisible(x))
   }
   about <- attr(x, "about")
   whole <- attr(x, "whole")
-  rows <- x[utils::head(by_evidence(x), check_whole(top, "top", max = Inf)), ]
-  p_values <- function(p) format_numbers(signif(p, 2), 2)
   print_wrapped(paste0(
-    "Groups against ", quoted(whole$reference[1]), ", by ",
+    "Groups against ", quoted(whole$reference[1]), ", by up to ",
     count_of(about$permutations, "permutation"), " of ", about$design
   ))
-  print_table(whole$group, cbind(
-    "composition p" = p_values(whole$composition_p),
-    "overdispersion ratio" = format_interval(whole, "overdispersion_ratio"),
-    "its p" = p_values(whole$overdispersion_p)
+  disputed <- print_categories(x, check_whole(top, "top", max = Inf))
+  print_notes(c(
+    note_on_disputes(disputed), describe_whole(x),
+    if (is.null(x$odds_ratio)) "These are shares: when one rises, the others fall.", about$notes
   ))
-  print_notes(paste0(
-    format_count(sum(x$q_value < 0.05)), " of ", count_of(nrow(x), "comparison"),
-    " have q below 0.05. The strongest:"
-  ))
-  print_table(shorten(rows$category, 18), cbind(
-    group = if (nrow(whole) > 1) shorten(rows$group, 10), share = format_percent(rows$share),
-    against = format_percent(rows$reference_share),
-    "log2 ratio" = format_log_ratio(rows), p = p_values(rows$p_value),
-    q = p_values(rows$q_value)
-  ))
-  print_notes(c(paste0(
-    "Trust q_value for which categories differ, and the effects for how much. The ",
-    format_percent(about$level), " intervals assume the model and independent samples, and can be ",
-    "too narrow. These are shares: when one rises, the others fall."
-  ), about$notes))
   invisible(x)
+}
+
+# Returns which of the rows that count are disputed.
+print_categories <- function(x, top) {
+  about <- attr(x, "about")
+  groups <- nrow(attr(x, "whole"))
+  is_rate <- !is.null(x$odds_ratio)
+  labels <- rep(if (is.null(about$labels)) x$category[seq_len(nrow(x) / groups)] else about$labels, groups)
+  x <- data.frame(plain_frame(x), label = labels)
+  if (is_rate) x <- x[c(TRUE, FALSE), ]
+  x$is_disputed <- is_disputed(x$log2_ratio_lower, x$log2_ratio_upper, x$p_value, about$level)
+  rows <- x[utils::head(if (is_rate) seq_len(groups) else by_evidence(x), top), ]
+  if (!is_rate) {
+    print_notes(paste0(
+      format_count(sum(x$q_value < 0.05)), " of ", count_of(nrow(x), "comparison"),
+      " have q below 0.05. The strongest:"
+    ))
+  }
+  effect <- if (is_rate) format_odds_ratios(log(rows[with_limits("odds_ratio")])) else format_log_ratio(rows)
+  has_group <- groups > 1 || is_rate
+  print_columns(
+    cbind(
+      shorten(rows$label, 18), if (has_group) shorten(rows$group, 10), format_percent(rows$share),
+      format_percent(rows$reference_share), paste0(effect, ifelse(rows$is_disputed, " !", "")),
+      format_p_values(rows$p_value), format_p_values(rows$q_value)
+    ),
+    c(
+      "category", if (has_group) "group", "share", "reference",
+      if (is_rate) "odds ratio" else "log2 ratio", "p", "q"
+    )
+  )
+  x$is_disputed
+}
+
+# A paragraph for each group. Before format 3, the ratio was not the quantity that was tested.
+describe_whole <- function(x) {
+  whole <- attr(x, "whole")
+  alpha <- 1 - attr(x, "about")$level
+  with_p <- function(p) paste0("p = ", format_p_values(p))
+  composition <- paste0(
+    ifelse(whole$composition_p <= alpha, "differs", "does not clearly differ"), " in composition (",
+    with_p(whole$composition_p), "), and its samples "
+  )
+  spread <- if (attr(x, "format_version") < 3) {
+    paste0("were tested for their overdispersion with ", with_p(whole$overdispersion_p), ".")
+  } else {
+    verdict <- ifelse(whole$overdispersion_ratio > 1, "vary more", "vary less")
+    ifelse(is.na(verdict), "are too few or too alike to compare how much they vary.", paste0(
+      ifelse(whole$overdispersion_p <= alpha, verdict, "do not clearly vary more or less"),
+      ": the ratio of overdispersions is ", format_interval(whole, "overdispersion_ratio"), ", ",
+      with_p(whole$overdispersion_p), "."
+    ))
+  }
+  start <- paste("Against the reference,", quoted(whole$group), if (is.null(x$odds_ratio)) composition else "has samples that ")
+  paste0(start, spread)
 }
 
 #' @rdname group_comparison
@@ -107,7 +139,7 @@ plot.group_comparison <- function(x, effect = c("log2_ratio", "difference"), top
   rows <- x[key %in% shown, ]
   values <- as.matrix(rows[columns])
   # A category that one group lacks has an interval without end, which runs off the page.
-  limits <- range(0, if (effect == "log2_ratio") pmin(pmax(values, -8), 8) else values)
+  limits <- range(0, if (effect == "log2_ratio") pmin(pmax(values, -8), 8) else values, na.rm = TRUE)
   draw <- function(height) {
     series <- match(rows$group, groups)
     at <- height[match(key[key %in% shown], shown)] + series_offsets(length(groups))[series]

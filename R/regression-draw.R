@@ -36,17 +36,20 @@ regression_spec <- function(model) {
       format_count(regression_limits$patterns), ". Round the covariates, or use a `subset`."
     )
   }
-  ends <- cumsum(as.double(tabulate(counts$column, counts$dim[2])))
-  list(
+  c(cells_of_categories(counts, model$fitted), list(
     x = rbind(x[is_new, , drop = FALSE], matrix(0, -sum(is_new) %% 4, ncol(x))),
     patterns = sum(is_new), pattern = cumsum(is_new) - 1L, total = totals[sorted],
-    sample = order(sorted)[counts$row] - 1L, count = as.double(counts$count),
-    start = c(0, ends)[model$fitted], end = ends[model$fitted],
-    labels = counts$categories[model$fitted],
+    sample = order(sorted)[counts$row] - 1L, labels = counts$categories[model$fitted],
     names = make.unique(enc2utf8(counts$categories))[model$fitted], unscale = scaled$unscale,
     reported = colnames(model$design$x)[seq_along(model$design$term)],
     hidden = colnames(model$design$x)[-seq_along(model$design$term)]
-  )
+  ))
+}
+
+# Where each of the `categories` starts and ends among the non-zero counts.
+cells_of_categories <- function(counts, categories) {
+  ends <- cumsum(as.double(tabulate(counts$column, counts$dim[2])))
+  list(count = as.double(counts$count), start = c(0, ends)[categories], end = ends[categories])
 }
 
 # A job builds its category's envelope anew, which costs about as much as a thousand draws.

@@ -14,18 +14,21 @@ compare_groups(
 )
 }
 \arguments{
-\item{fit}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}} with at least two groups.}
+\item{fit}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}} with at least two groups. Its prior and \code{dispersion} play no
+part here.}
 
 \item{reference}{String: the group that the others are compared with. By default, the first.}
 
-\item{permutations}{Whole number: how many. No p-value can be below \code{1 / (1 + permutations)}.
-They use R's generator, so \code{\link[=set.seed]{set.seed()}} makes them repeatable.}
+\item{permutations}{Whole number, as in \code{\link[=test_effects]{test_effects()}}. Their seed comes from R's generator, so
+\code{\link[=set.seed]{set.seed()}} makes them repeatable.}
 
-\item{within}{\code{NULL}, or strata, given as \code{group} is in \code{\link[=dirmult_fit]{dirmult_fit()}}. Labels are permuted only
-within a stratum. Use it for paired samples and blocks.}
+\item{within}{\code{NULL}, or strata, given as \code{group} is in \code{\link[=dirmult_fit]{dirmult_fit()}}. The groups are then
+compared within strata, in the effects as in the test, and each group's share is averaged over
+the strata of both. Use it for paired samples and batches.}
 
-\item{cluster}{\code{NULL}, or clusters, given in the same way. A cluster's samples move together, and
-must be in one group. Use it for repeated samples of one subject.}
+\item{cluster}{\code{NULL}, or clusters, given in the same way. A cluster's samples are permuted
+together, and must be in one group. Use it for repeated samples of one subject. The intervals of
+the categories still treat the samples as independent.}
 
 \item{level}{Number between 0 and 1: the probability of the intervals.}
 }
@@ -34,52 +37,51 @@ A data frame of class \code{group_comparison}, with a row for each category and 
 the reference:
 \itemize{
 \item \code{category}, \code{group} and \code{reference};
-\item \code{share} and \code{reference_share}: the posterior means of the two proportions;
+\item \code{share} and \code{reference_share}: the posterior means of the two shares;
 \item \code{difference}, their difference, with \code{difference_lower} and \code{difference_upper};
 \item \code{log2_ratio}, a posterior median, with \code{log2_ratio_lower} and \code{log2_ratio_upper}. For a
-category that one group lacks, only its sign and the end nearer to 0 mean anything;
-\item \code{observed} and \code{reference_observed}: the plain means of the samples' shares. The model can
-miss a rare category's share severalfold, so check an effect against these before quoting it;
-\item \code{p_value} and \code{q_value}.
+category that one group lacks, the prior sets the end further from 0;
+\item \code{observed} and \code{reference_observed}: the plain means of the samples' shares;
+\item \code{p_value}, and \code{q_value}, which is Benjamini and Hochberg's adjustment over all the rows.
 }
 
+A category seen in fewer than three of the two groups' samples is tested and not fitted: its
+shares are the observed ones, and its effects are \code{NA}.
+
+A table of two columns is one comparison. Its two rows mirror each other and count once in the
+adjustment, and it has an \code{odds_ratio} too, with \code{odds_ratio_lower} and \code{odds_ratio_upper}.
+
 \code{summary()} gives the tests of the whole, with a row for each group: \code{composition_p},
-\code{overdispersion_p}, and the ratio of the overdispersions with its interval. Under
-\code{dispersion = "shared"} that ratio is \code{NA}.
+\code{overdispersion_p}, and \code{overdispersion_ratio} with its interval.
 }
 \description{
-Compares each group with a reference, category by category. The effects and their intervals come
-from the posterior. The p and q values come from permuting the samples' labels. \strong{Decide which
-categories differ by \code{q_value}, and say how much by the effects.} The model fits real data only
-roughly, so the intervals can be too narrow, above all for abundant categories; the permutation
-test keeps its level however poor the fit.
+The short form of \code{\link[=betabinom_fit]{betabinom_fit()}} and \code{\link[=test_effects]{test_effects()}}, for one grouping. It compares each group
+with a reference, category by category. The effects come from a regression on the samples of those
+two groups, with the draws and seed of \code{fit}, and the p and q values from the permutation test of
+\code{\link[=test_effects]{test_effects()}}. \strong{Decide which categories differ by \code{q_value}, and say how much by the
+effects.}
 }
 \details{
 This compares \strong{shares}. When one abundant category rises, the shares of all the others fall,
-though their amounts may not have changed.
+though their amounts may not have changed. \code{\link[=test_effects]{test_effects()}} can allow for that.
 }
-\section{The test}{
+\section{Tests of the whole}{
 
-The test is this package's own. The model is fitted to all the samples without their labels,
-which gives a central \code{alpha} with proportions \code{lambda}. A cell's residual is
-\code{e - lambda * sum(e)}, with the sum over its sample, where
-\code{e = alpha * (digamma(alpha + y) - digamma(alpha))}. This is the model's score, and it grows like
-the log of a large count. The statistic is the absolute difference between the two groups' mean
-residuals. The p-value is valid whenever the samples of those two groups are exchangeable. So
-groups that differ much in depth or in dispersion can give small p-values too.
+\code{composition_p} tests whether any category differs, by the sum of their statistics.
 
-\code{q_value} is Benjamini and Hochberg's adjustment over all the rows. \code{within} and \code{cluster} change
-the p and q values only: the intervals always treat the samples as independent.
-
-The same permutations test the whole composition, by the sum over categories of the squared
-difference over the mean \code{e}; and the overdispersion, by the score of the concentration.
+The overdispersion is estimated by moments, about each group's own mean: it is the variance of the
+samples' shares beyond that of counting, summed over the categories, as a part of the most that it
+could be. So the abundant categories weigh most, and it can differ from that of \code{fit}, which
+assumes the model. The ratio, its interval and its p-value all come from one permuted statistic:
+the 95\% interval leaves out 1 just when p is at most 0.05. The ratio is \code{NA} if a group has one
+sample, or neither is overdispersed.
 }
 
 \examples{
 \dontshow{if (requireNamespace("vegan", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 data(mite, mite.env, package = "vegan")
 set.seed(1)
-fit <- dirmult_fit(mite, ~Topo, mite.env, dispersion = "category")
+fit <- dirmult_fit(mite, ~Topo, mite.env)
 differences <- compare_groups(fit)
 differences
 plot(differences)

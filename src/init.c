@@ -30,6 +30,8 @@ static const R_CallMethodDef entries[] = {
     ENTRY(ffi_normal_mixture, 2),
     ENTRY(ffi_regression, 2),
     ENTRY(ffi_regression_envelope, 2),
+    ENTRY(ffi_score_test, 2),
+    ENTRY(ffi_arrangements, 2),
     ENTRY(ffi_hmm, 2),
     ENTRY(ffi_ising, 2),
     ENTRY(ffi_ising_order, 2),

@@ -24,6 +24,8 @@ SEXP ffi_normal_mixture_cover(SEXP spec, SEXP settings);
 SEXP ffi_normal_mixture(SEXP spec, SEXP settings);
 SEXP ffi_regression(SEXP spec, SEXP settings);
 SEXP ffi_regression_envelope(SEXP spec, SEXP settings);
+SEXP ffi_score_test(SEXP spec, SEXP settings);
+SEXP ffi_arrangements(SEXP spec, SEXP settings);
 SEXP ffi_hmm(SEXP spec, SEXP settings);
 SEXP ffi_ising(SEXP spec, SEXP settings);
 SEXP ffi_ising_order(SEXP spec, SEXP settings);

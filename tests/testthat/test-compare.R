@@ -3,53 +3,67 @@ compare_quietly <- function(y, group, ..., draws = 20) {
   suppressMessages(compare_groups(fit, ...))
 }
 
-# Every arrangement is a column of `arrangements`, and the first is the observed one.
-enumerated_p <- function(y, arrangements) {
-  pooled <- rdirmult_direct(100, y, dirmult_weak_prior(), seeded())
-  shares <- colMeans(pooled$proportions)
-  alpha <- rep(median(pooled$concentration) * shares, each = nrow(y))
-  latent <- alpha * (digamma(alpha + y) - digamma(alpha))
-  residuals <- latent - outer(rowSums(latent), shares)
-  statistics <- apply(arrangements, 2, function(is_first) {
-    abs(colMeans(residuals[is_first, ]) - colMeans(residuals[!is_first, ]))
-  })
-  rowMeans(statistics >= statistics[, 1] - 1e-9)
-}
-
-expect_enumerated <- function(comparison, truth) {
-  reached <- round(comparison$p_value * 1e4) - 1
-  expect_exact(pmin(pbinom(reached, 9999, truth), 1 - pbinom(reached - 1, 9999, truth)))
-}
-
 test_that("p-values are those of all the arrangements, under each design", {
-  set.seed(1)
   y <- woods[, 1:4]
   halves <- function(size) combn(size, size / 2, function(chosen) seq_len(size) %in% chosen)
-  expect_enumerated(compare_quietly(y, wood_soil), enumerated_p(y, halves(12)))
+  expect_enumerated <- function(arrangements, ...) {
+    statistics <- oracle_statistics(y, asplit(arrangements, 2))
+    table <- compare_quietly(y, wood_soil, ...)
+    expect_equal(table$p_value, reach_of_first(statistics))
+    expect_equal(summary(table)$composition_p, reach_of_first(t(colSums(statistics[-3, ]))))
+  }
+  expect_enumerated(halves(12))
   swaps <- t(expand.grid(rep(list(c(TRUE, FALSE)), 6)))
-  expect_enumerated(
-    compare_quietly(y, wood_soil, within = rep(1:6, 2)), enumerated_p(y, rbind(swaps, !swaps))
-  )
+  expect_enumerated(rbind(swaps, !swaps), within = rep(1:6, 2))
   cluster <- c(1, 1, 1, 2, 2, 3, 4, 5, 5, 6, 6, 6)
-  expect_enumerated(
-    compare_quietly(y, wood_soil, cluster = cluster), enumerated_p(y, halves(6)[cluster, ])
-  )
+  expect_enumerated(halves(6)[cluster, ], cluster = cluster)
 })
 
-test_that("effects come from the draws, for each group against the reference", {
-  fit <- dirmult_fit(woods, rep(c("a", "b", "c"), 4), draws = 500, control = seeded())
+test_that("effects come from the regression on each group and the reference", {
+  group <- rep(c("a", "b", "c"), 4)
+  fit <- dirmult_fit(woods, group, draws = 500, control = seeded())
   table <- suppressMessages(compare_groups(fit, "b", 99, level = 0.8))
   expect_equal(table$group, rep(c("a", "c"), each = 5))
-  oak <- lapply(fit$proportions, function(shares) shares[, "oak"])
-  expect_equal(table$difference[7], mean(oak$c - oak$b))
-  expect_equal(table$log2_ratio_lower[7], unname(quantile(log2(oak$c / oak$b), 0.1)))
+  beta <- betabinom_fit(woods ~ group, subset = group != "a", draws = 500, control = seeded())$beta
+  oak <- plogis(cbind(b = beta[, 1, "oak"], c = rowSums(beta[, , "oak"])))
+  expect_equal(table$share[7], mean(oak[, "c"]))
+  expect_equal(table$difference[7], mean(oak[, "c"] - oak[, "b"]))
+  expect_equal(table$log2_ratio_lower[7], unname(quantile(log2(oak[, "c"] / oak[, "b"]), 0.1)))
   expect_equal(table$q_value, p.adjust(table$p_value, "BH"))
-  expect_equal(table$p_value[5], 1)
-  ratio <- fit$overdispersion$c / fit$overdispersion$b
-  expect_equal(summary(table)$overdispersion_ratio[2], median(ratio))
-  expect_output(print(table), "Trust q_value")
+  expect_equal(table[5, c("category", "share", "log2_ratio", "p_value")],
+    data.frame(category = "none", share = 0, log2_ratio = NA_real_, p_value = 1),
+    ignore_attr = TRUE
+  )
   expect_s3_class(table[1:2, ], "data.frame", exact = TRUE)
   expect_true(draws_a_plot(plot(table)))
+})
+
+test_that("strata adjust the effect too, and two columns are one comparison", {
+  set.seed(1)
+  sizes <- c(18, 4, 4, 18)
+  yes <- rbinom(44, 200, rep(c(0.5, 0.7, 0.07, 0.15), sizes))
+  table <- compare_quietly(cbind(yes, no = 200 - yes), rep(c("a", "b", "a", "b"), sizes),
+    within = gl(2, 22), draws = 500
+  )
+  expect_gt(table$log2_ratio_lower[1], 0)
+  expect_lt(abs(log(table$odds_ratio[1] / 2.33)), log(table$odds_ratio_upper / table$odds_ratio_lower)[1])
+  expect_equal(c(sum(table$share), prod(table$odds_ratio), table$p_value), c(1, 1, 1e-4, 1e-4),
+    tolerance = 1e-6
+  )
+  printed <- capture.output(print(table))
+  expect_equal(c(sum(grepl("^yes ", printed)), sum(grepl("^no ", printed))), c(1, 0))
+  three <- compare_quietly(woods[, 1:2], gl(3, 4))
+  expect_equal(three$q_value[c(1, 3)], p.adjust(three$p_value[c(1, 3)], "BH"))
+})
+
+test_that("identical samples, and samples in proportion, show no difference", {
+  same <- matrix(c(5, 10, 3), 20, 3, byrow = TRUE)
+  for (y in list(same, same * rep(c(1, 7), each = 10))) {
+    table <- compare_quietly(y, gl(2, 10), permutations = 999)
+    expect_equal(c(table$p_value, summary(table)$composition_p), rep(1, 4))
+    expect_true(is.na(summary(table)$overdispersion_ratio))
+  }
+  expect_equal(summary(compare_quietly(same, gl(2, 10)))$overdispersion_p, 1)
 })
 
 test_that("the tests of the whole find a shifted composition, and a changed dispersion", {
@@ -59,22 +73,27 @@ test_that("the tests of the whole find a shifted composition, and a changed disp
     y <- rbind(rdirmultinom(30, 300, alpha), rdirmultinom(30, 300, other))
     summary(compare_quietly(y, gl(2, 30), permutations = 999))
   }
-  expect_equal(whole(rev(alpha))$composition_p, 0.001)
+  shifted <- whole(rev(alpha))
+  expect_equal(shifted$composition_p, 0.001)
+  expect_gt(shifted$overdispersion_p, 0.01)
   spread <- whole(alpha / 6)
   expect_equal(spread$overdispersion_p, 0.001)
   expect_gt(spread$overdispersion_ratio_lower, 2)
 })
 
-test_that("shuffled labels on Twins keep the level, for the commonest taxon too", {
+test_that("the overdispersions' ratio is estimated, and its interval agrees with its p-value", {
   set.seed(1)
-  y <- twins_table()[1:60, ]
-  scores <- pooled_scores(as_counts(y))
-  p <- replicate(300, {
-    design <- list(group = sample(gl(2, 30)), unit = 1:60, stratum = rep(1, 60))
-    test <- permutation_test(scores, pair_design(design, c("1", "2")), 199)
-    c(test$categories[which.max(colSums(y))], test$composition, test$overdispersion)
-  })
-  expect_exact(apply(p - 1e-9, 1, p_of_uniforms, bins = 10))
+  alpha <- proportions(1:8)
+  compare_sizes <- function(size, concentrations, ...) {
+    y <- do.call(rbind, lapply(concentrations, function(omega) rdirmultinom(size, 40, omega * alpha)))
+    fit <- list(group = gl(2, size), model = list(data = as_counts(y)))
+    compare_dispersions(new_pair(fit, c("2", "1"), list(...)), 199, begin_run(perfect_control()), 0.9)
+  }
+  large <- compare_sizes(2000, c(19, 9))
+  expect_lt(abs(log(large[2] / 2)), log(large[4] / large[3]))
+  null <- replicate(100, compare_sizes(10, c(9, 9), strata = gl(2, 1, 20)))
+  expect_equal(null[3, ] > 1 | null[4, ] < 1, null[1, ] <= 0.1)
+  expect_exact(p_of_uniforms(null[1, ] - 1e-9, 5))
 })
 
 test_that("designs that cannot answer are refused, or say how far they reach", {

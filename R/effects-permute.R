@@ -1,0 +1,136 @@
+# The permuted score test, for test_effects(), anova() and compare_groups().
+
+# A category's permutations stop once so many have reached its statistic (Besag and Clifford, 1991).
+# Its p-value then has a relative error of about 6%.
+enough_reached <- 250
+
+# `categories` are column numbers. A `shift` moves the log odds that the null hypothesis expects.
+new_test <- function(counts, categories, scheme) {
+  scheme$z <- rbind(scheme$z, matrix(0, -nrow(scheme$z) %% 4, ncol(scheme$z)))
+  c(scheme, cells_of_categories(counts, categories), list(
+    sample = counts$row - 1L, total = margin_totals(counts, "row"), shift = numeric(counts$dim[1])
+  ))
+}
+
+run_test <- function(test, run, ..., at = seq_along(test$start)) {
+  test[c("start", "end")] <- list(test$start[at], test$end[at])
+  task <- utils::modifyList(
+    list(
+      count = ceiling(length(at) / 16), first = 0, permutations = test$permutations,
+      enough = if (test$is_enumerated) Inf else enough_reached, wants_sums = FALSE
+    ),
+    list(...)
+  )
+  progress <- new_progress(task$count, run$progress, label = "Permuting")
+  on.exit(progress$close())
+  routine <- list(call = function(...) .Call(ffi_score_test, ...), spec = test)
+  raw <- run_task(routine, run, task, progress$report)
+  stop_early(raw)
+  raw
+}
+
+sequential_p_values <- function(reached, tried, is_enumerated) {
+  ifelse(is_enumerated | reached >= enough_reached, reached / tried, (1 + reached) / (1 + tried))
+}
+
+category_p_values <- function(test, run, at = seq_along(test$start)) {
+  raw <- run_test(test, run, at = at)
+  sequential_p_values(raw$reached, raw$tried, test$is_enumerated)
+}
+
+# Runs `tests` that share one adjustment over `rows` rows. If the strongest categories are held back
+# by the `permutations` and these `may_grow`, the categories that used them all get more. Returns
+# the `p` of each test, and the most `permutations` that any could use.
+family_p_values <- function(tests, run, permutations, may_grow, rows) {
+  tests <- lapply(tests, with_permutations, permutations)
+  p <- lapply(tests, category_p_values, run)
+  is_random <- !vapply(tests, `[[`, NA, "is_enumerated")
+  held_back <- sum(unlist(p[is_random]) <= 1 / (1 + permutations))
+  if (may_grow && held_back > 0 && rows / held_back / (1 + permutations) > 0.025) {
+    unsettled <- lapply(p, function(own) which(own < enough_reached / permutations))
+    permutations <- min(10^ceiling(log10(100 * rows / held_back)), 1e7) - 1
+    for (i in which(is_random)) {
+      tests[[i]]$permutations <- permutations
+      p[[i]][unsettled[[i]]] <- category_p_values(tests[[i]], run, unsettled[[i]])
+    }
+  }
+  list(p = p, permutations = max(vapply(tests, `[[`, 0, "permutations")))
+}
+
+# By the sum of the categories' statistics.
+joint_p_value <- function(test, run, permutations) {
+  test <- with_permutations(test, permutations)
+  reached <- tried <- 0
+  while (tried < test$permutations && reached < enough_reached) {
+    batch <- if (test$is_enumerated) Inf else min(max(999, 9 * tried + 9), 1e5)
+    raw <- run_test(test, run,
+      first = tried, permutations = min(batch, test$permutations - tried), enough = Inf,
+      wants_sums = TRUE
+    )
+    running <- reached + cumsum(raw$sums >= sum(raw$observed) * (1 - 1e-7) - 1e-10)
+    used <- min(length(running), if (!test$is_enumerated) which(running >= enough_reached))
+    reached <- running[used]
+    tried <- tried + used
+  }
+  sequential_p_values(reached, tried, test$is_enumerated)
+}
+
+# Sets the test's `shift` to the typical category's change, and `typical` to that change for one unit
+# of the first column. A scoring step falls short of a large change, so it is repeated.
+against_typical <- function(test, run) {
+  values <- test$values
+  moved <- numeric(nrow(values))
+  for (j in rep(seq_along(moved), 3)) {
+    test$values <- values[j, , drop = FALSE]
+    raw <- run_test(with_permutations(test, 0), run, permutations = 0)
+    moved[j] <- moved[j] + weighted_mode(raw$effect, sqrt(raw$effect_variance))
+    test$shift <- drop(moved %*% values)[test$labels[test$unit + 1] + 1]
+  }
+  replace(test, c("values", "typical"), list(values, moved[1] / test$stretch))
+}
+
+weighted_mode <- function(effects, errors) {
+  is_known <- is.finite(effects) & is.finite(errors) & errors > 0
+  if (!any(is_known)) {
+    return(0)
+  }
+  effects <- effects[is_known]
+  errors <- errors[is_known]
+  mode <- stats::median(effects)
+  for (step in 1:20) {
+    log_weights <- -((effects - mode) / (1.5 * errors))^2 / 2 - 2 * log(errors)
+    mode <- stats::weighted.mean(effects, exp(log_weights - max(log_weights)))
+  }
+  mode
+}
+
+# The limit that holds for every test, and that of the worst placed one if it is far higher.
+notes_on_reach <- function(least_by_design, permutations, rows) {
+  worst <- which.max(least_by_design)
+  c(
+    note_on_reach(min(least_by_design), permutations, rows),
+    if (least_by_design[worst] > 2 * max(min(least_by_design), 1 / (1 + permutations))) {
+      note_on_reach(least_by_design[[worst]], permutations, rows, names(worst))
+    }
+  )
+}
+
+note_on_reach <- function(least_by_design, permutations, rows, label = NULL) {
+  least <- max(least_by_design, 1 / (1 + permutations))
+  if (least * rows <= 0.05) {
+    return(NULL)
+  }
+  is_design <- least == least_by_design
+  cause <- if (is_design) "so few samples to exchange" else count_of(permutations, "permutation")
+  together <- format_count(ceiling(20 * least * rows))
+  paste0(
+    "With ", cause, ", no p-value", if (!is.null(label)) paste(" for", quoted(label)),
+    " can be below about ", signif(least, 2), ". So ", if (!is.null(label)) "there ",
+    if (least > 0.05) {
+      "nothing can reach the 5% level."
+    } else {
+      paste("q can fall below 0.05 only if", together, "or more rows do so together.")
+    },
+    if (!is_design) " Ask for more `permutations`, or pool the rare categories."
+  )
+}

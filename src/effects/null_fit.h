@@ -1,0 +1,38 @@
+/* One category without the tested columns: a negative binomial regression on the
+ * other columns Z, and the residuals that the test permutes against. */
+#ifndef PERFECTSAMPLING_EFFECTS_NULL_FIT_H
+#define PERFECTSAMPLING_EFFECTS_NULL_FIT_H
+
+#include "base/worker.h"
+
+enum { RESIDUALS = 2 }; /* the score, and the rank */
+
+/* Arrays have a padded `height`, and zeros in the padding. */
+typedef struct {
+  int32_t samples, height, columns;
+  const double *z, *total;
+  const double *shift; /* of the log odds, which the null hypothesis expects */
+} null_design;
+
+typedef struct {
+  double *weight; /* v = mu / (1 + mu / k) */
+  /* The residuals over the root of their dispersion. After them V Q, where Q is Z made
+   * orthonormal in the weights. */
+  double *columns;
+  double
+      score_scale; /* that root, and negative if the rest stood in for the category */
+} null_fit;
+
+typedef struct {
+  double *y, *eta, *mu, *move, *last_move, *basis;
+} null_space;
+
+/* Main thread only. */
+null_fit null_fit_new(const null_design *design);
+null_space null_space_new(const null_design *design);
+
+/* Fits the counts in the space's `y`, which it may overwrite. */
+void null_fit_find(null_fit *fit, const null_design *design, const null_space *space,
+                   worker *self);
+
+#endif

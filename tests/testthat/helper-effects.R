@@ -1,0 +1,29 @@
+# The score statistic in plain R, by general optimisers and R's own distributions.
+
+oracle_null_fit <- function(y, total, z) {
+  if (sum(y) > sum(total) / 2) y <- total - y
+  means <- function(theta) total * exp(drop(z %*% theta[-1]))
+  loss <- function(theta) theta[1]^2 / 8 - sum(dnbinom(y, exp(theta[1]), mu = means(theta), log = TRUE))
+  start <- c(0, log(sum(y) / sum(total)), numeric(ncol(z) - 1))
+  theta <- optim(start, loss, method = "BFGS", control = list(reltol = 1e-14))$par
+  mu <- means(theta)
+  k <- exp(theta[1])
+  v <- mu / (1 + mu / k)
+  residuals <- cbind((y - mu) / (1 + mu / k), pnbinom(y, k, mu = mu) - dnbinom(y, k, mu = mu) / 2 - 0.5)
+  list(v = v, residuals = residuals - v * z %*% solve(crossprod(z, v * z), crossprod(z, residuals)))
+}
+
+# A row for each category, and a column for each of the arrangements `xs`.
+oracle_statistics <- function(y, xs, z = matrix(1, nrow(y))) {
+  unname(t(apply(y, 2, function(own) {
+    fit <- oracle_null_fit(own, rowSums(y), z)
+    vapply(xs, function(x) {
+      x <- as.matrix(x + 0)
+      x <- x - z %*% solve(crossprod(z, fit$v * z), crossprod(z, fit$v * x))
+      u <- crossprod(x, fit$residuals)
+      max(colSums(u * solve(crossprod(x, fit$v * x), u)) / colSums(fit$residuals^2) * sum(fit$v))
+    }, 0)
+  })))
+}
+
+reach_of_first <- function(statistics) rowMeans(statistics >= statistics[, 1] - 1e-8)

@@ -26,16 +26,23 @@ check_nested <- function(clusters, outer, noun, remedy) {
   }
 }
 
+# Those to set against the `reference`.
+groups_to_compare <- function(fit, reference) {
+  is_empty <- rowsum(margin_totals(fit$model$data, "row"), fit$group)[, 1] == 0
+  empty <- paste0("There are no counts in ", some_labels(levels(fit$group)[is_empty]), ". ")
+  if (is_empty[reference] || sum(!is_empty) < 2) {
+    abort_input(empty, "A comparison needs counts in the `reference` and in another group.")
+  }
+  if (any(is_empty)) warn(empty, "The other groups are compared.")
+  setdiff(levels(fit$group)[!is_empty], levels(fit$group)[reference])
+}
+
 # `groups` names the group and then the reference. Samples without counts say nothing.
 new_pair <- function(fit, groups, design) {
   rows <- which(fit$group %in% groups & margin_totals(fit$model$data, "row") > 0)
   pair <- lapply(design, function(labels) if (!is.null(labels)) droplevels(labels[rows]))
   pair$is_first <- fit$group[rows] == groups[1]
   pair$counts <- take_samples(fit$model$data, rows)
-  is_empty <- c(!any(pair$is_first), all(pair$is_first))
-  if (any(is_empty)) {
-    abort_input("The group ", quoted(groups[is_empty][1]), " has no counts. Remove its samples.")
-  }
   if (!is.null(pair$strata) && !any(pair$strata[pair$is_first] %in% pair$strata[!pair$is_first])) {
     abort_input(
       "No stratum of `within` has both ", quoted(groups[1]), " and ", quoted(groups[2]), ", so ",
@@ -52,17 +59,15 @@ new_pair <- function(fit, groups, design) {
   pair
 }
 
-# As betabinom_fit() has it by default.
-least_seen_to_fit <- 3
-
-# A row for each category. One that is too rare to fit has its observed shares, and no effects.
+# A row for each category. Those that neither group has share one posterior, and one fit.
 pair_effects <- function(pair, draws, run, level) {
   counts <- pair$counts
   observed <- vapply(list(pair$is_first, !pair$is_first), function(is_in) {
     mean_shares(take_samples(counts, which(is_in)))
   }, numeric(counts$dim[2]))
-  table <- cbind(observed, matrix(NA_real_, nrow(observed), 9))
-  fitted <- if (is_one_rate(counts)) 1L else which(pair$seen >= least_seen_to_fit)
+  table <- matrix(NA_real_, counts$dim[2], 11)
+  unseen <- if (!is_one_rate(counts)) which(pair$seen == 0)
+  fitted <- if (is_one_rate(counts)) 1L else setdiff(seq_along(pair$seen), unseen[-1])
   # In batches, since the draws of a wide table are large and only their summary is kept.
   for (batch in split(fitted, ceiling(seq_along(fitted) * draws / 2e6))) {
     model <- replace(regression_model(counts, pair$design, 2.5, 0), "fitted", list(batch))
@@ -70,6 +75,7 @@ pair_effects <- function(pair, draws, run, level) {
     table[fit$model$fitted, ] <- share_effects(fit, pair, level)
     if (is_one_rate(counts)) table[2, ] <- share_effects(fit, pair, level, sign = -1)
   }
+  for (j in unseen) table[j, ] <- table[unseen[1], ]
   colnames(table) <- c(
     "share", "reference_share", with_limits("difference"), with_limits("log2_ratio"),
     with_limits("odds_ratio")

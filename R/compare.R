@@ -23,7 +23,8 @@
 #' @param level Number between 0 and 1: the probability of the intervals.
 #'
 #' @section Tests of the whole:
-#' `composition_p` tests whether any category differs, by the sum of their statistics.
+#' `composition_p` tests whether any category differs, by the sum of the statistics of those seen in
+#' three or more samples.
 #'
 #' The overdispersion is estimated by moments, about each group's own mean: it is the variance of the
 #' samples' shares beyond that of counting, summed over the categories, as a part of the most that it
@@ -41,9 +42,6 @@
 #'     category that one group lacks, the prior sets the end further from 0;
 #'   * `observed` and `reference_observed`: the plain means of the samples' shares;
 #'   * `p_value`, and `q_value`, which is Benjamini and Hochberg's adjustment over all the rows.
-#'
-#'   A category seen in fewer than three of the two groups' samples is tested and not fitted: its
-#'   shares are the observed ones, and its effects are `NA`.
 #'
 #'   A table of two columns is one comparison. Its two rows mirror each other and count once in the
 #'   adjustment, and it has an `odds_ratio` too, with `odds_ratio_lower` and `odds_ratio_upper`.
@@ -74,7 +72,7 @@ compare_groups <- function(fit, reference = NULL, permutations = 9999, within = 
   permutations <- check_whole(permutations, "permutations", max = 1e7)
   level <- check_level(level)
   design <- comparison_design(fit, within, cluster)
-  pairs <- lapply(stats::setNames(nm = groups[-reference]), function(group) {
+  pairs <- lapply(stats::setNames(nm = groups_to_compare(fit, reference)), function(group) {
     new_pair(fit, c(group, groups[reference]), design)
   })
   labels <- data.frame(group = names(pairs), reference = groups[reference])
@@ -112,7 +110,7 @@ test_pairs <- function(pairs, run, permutations, may_grow) {
     p[1, ]
   } else {
     vapply(unname(pairs), function(pair) {
-      joint_p_value(test_of(pair, least_seen_to_fit), run, permutations)
+      joint_p_value(test_of(pair, 3), run, permutations)
     }, 0)
   }
   rows <- rep_len(seq_len(size), counts$dim[2])

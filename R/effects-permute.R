@@ -110,12 +110,12 @@ notes_on_reach <- function(least_by_design, permutations, rows) {
   c(
     note_on_reach(min(least_by_design), permutations, rows),
     if (least_by_design[worst] > 2 * max(min(least_by_design), 1 / (1 + permutations))) {
-      note_on_reach(least_by_design[[worst]], permutations, rows, names(worst))
+      note_on_reach(least_by_design[[worst]], permutations, rows, names(worst), "in that group ")
     }
   )
 }
 
-note_on_reach <- function(least_by_design, permutations, rows, label = NULL) {
+note_on_reach <- function(least_by_design, permutations, rows, label = NULL, where = NULL) {
   least <- max(least_by_design, 1 / (1 + permutations))
   if (least * rows <= 0.05) {
     return(NULL)
@@ -125,7 +125,7 @@ note_on_reach <- function(least_by_design, permutations, rows, label = NULL) {
   together <- format_count(ceiling(20 * least * rows))
   paste0(
     "With ", cause, ", no p-value", if (!is.null(label)) paste(" for", quoted(label)),
-    " can be below about ", signif(least, 2), ". So ", if (!is.null(label)) "there ",
+    " can be below about ", signif(least, 2), ". So ", where,
     if (least > 0.05) {
       "nothing can reach the 5% level."
     } else {

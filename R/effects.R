@@ -201,7 +201,7 @@ test_family <- function(fit, weights, settings) {
     ),
     typical = vapply(tests, `[[`, 0, "typical"), permutations = found$permutations,
     design = vapply(tests, `[[`, "", "description"),
-    notes = note_on_reach(max(least), reach, rows, if (max(least) > 1 / (1 + reach)) names(which.max(least)))
+    notes = note_on_reach(max(least), reach, rows, names(which.max(least)), "for that term ")
   )
 }
 

@@ -45,9 +45,6 @@ category that one group lacks, the prior sets the end further from 0;
 \item \code{p_value}, and \code{q_value}, which is Benjamini and Hochberg's adjustment over all the rows.
 }
 
-A category seen in fewer than three of the two groups' samples is tested and not fitted: its
-shares are the observed ones, and its effects are \code{NA}.
-
 A table of two columns is one comparison. Its two rows mirror each other and count once in the
 adjustment, and it has an \code{odds_ratio} too, with \code{odds_ratio_lower} and \code{odds_ratio_upper}.
 
@@ -67,7 +64,8 @@ though their amounts may not have changed. \code{\link[=test_effects]{test_effec
 }
 \section{Tests of the whole}{
 
-\code{composition_p} tests whether any category differs, by the sum of their statistics.
+\code{composition_p} tests whether any category differs, by the sum of the statistics of those seen in
+three or more samples.
 
 The overdispersion is estimated by moments, about each group's own mean: it is the variance of the
 samples' shares beyond that of counting, summed over the categories, as a part of the most that it

@@ -23,7 +23,7 @@
 \description{
 For each term, \code{print()} counts the categories with \code{q_value} below 0.05, and shows the strongest.
 Effects are odds ratios, for the step that \link[=betabinom_fit_methods]{print()} of the fit uses. A row
-is marked where its interval leaves out no change and the test does not agree.
+is marked where its interval shows a change and the test does not agree.
 \code{as.data.frame()} gives every row, and so does any subset.
 }
 \examples{

@@ -15,7 +15,7 @@ oracle_null_fit <- function(y, total, z) {
 
 # A row for each category, and a column for each of the arrangements `xs`.
 oracle_statistics <- function(y, xs, z = matrix(1, nrow(y))) {
-  unname(t(apply(y, 2, function(own) {
+  matrix(nrow = ncol(y), byrow = TRUE, apply(y, 2, function(own) {
     fit <- oracle_null_fit(own, rowSums(y), z)
     vapply(xs, function(x) {
       x <- as.matrix(x + 0)
@@ -23,7 +23,7 @@ oracle_statistics <- function(y, xs, z = matrix(1, nrow(y))) {
       u <- crossprod(x, fit$residuals)
       max(colSums(u * solve(crossprod(x, fit$v * x), u)) / colSums(fit$residuals^2) * sum(fit$v))
     }, 0)
-  })))
+  }))
 }
 
 reach_of_first <- function(statistics) rowMeans(statistics >= statistics[, 1] - 1e-8)

@@ -68,6 +68,7 @@ other_control_cases <- list(
   coalescence_times = list(y = paper_1, block_size = 20, runs = 10),
   concentration_loglik = list(y = woods, concentration = c(1, 10)),
   impatience_bound = list(chain = finite_chain(three_state_walk), max_steps = 4, runs = 20),
+  test_effects = list(fit = betabinom_fit(woods ~ sqrt(1:12), draws = 5), permutations = 99),
   trace_bounds = list(y = paper_1, block_size = 5),
   tune_block_size = list(y = paper_1, runs = 10)
 )

@@ -30,10 +30,8 @@ test_that("effects come from the regression on each group and the reference", {
   expect_equal(table$difference[7], mean(oak[, "c"] - oak[, "b"]))
   expect_equal(table$log2_ratio_lower[7], unname(quantile(log2(oak[, "c"] / oak[, "b"]), 0.1)))
   expect_equal(table$q_value, p.adjust(table$p_value, "BH"))
-  expect_equal(table[5, c("category", "share", "log2_ratio", "p_value")],
-    data.frame(category = "none", share = 0, log2_ratio = NA_real_, p_value = 1),
-    ignore_attr = TRUE
-  )
+  expect_equal(table$p_value[5], 1)
+  expect_true(table$log2_ratio_lower[5] < -2 && table$log2_ratio_upper[5] > 2)
   expect_s3_class(table[1:2, ], "data.frame", exact = TRUE)
   expect_true(draws_a_plot(plot(table)))
 })
@@ -105,6 +103,9 @@ test_that("designs that cannot answer are refused, or say how far they reach", {
   expect_input_error(compare_groups(fit, within = rep(1:2, 6), cluster = gl(6, 2)), "strata")
   expect_message(compare_groups(fit, cluster = gl(6, 2)), "below about 0.1. So nothing")
   expect_message(compare_groups(fit, permutations = 49), "more `permutations`")
+  blanks <- dirmult_fit(rbind(woods, 0), c(as.character(wood_soil), "water"), draws = 5)
+  expect_warning(compare_groups(blanks), "no counts in \"water\"")
+  expect_input_error(compare_groups(blanks, "water"), "counts in the `reference`")
   expect_silent(compare_groups(fit))
   with_odd <- dirmult_fit(woods, replace(wood_soil, 1, "odd"), draws = 5)
   expect_message(compare_groups(with_odd), "no p-value for \"odd\".*in that group nothing")

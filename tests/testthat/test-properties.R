@@ -29,6 +29,8 @@ valid_calls <- list(
   concentration_loglik = list(y = paper_1, concentration = 2),
   rdirmult_shared = list(n = 2, tables = list(paper_1, paper_2)),
   dirmult_fit = list(y = paper_1, group = 1:2, draws = 2),
+  betabinom_fit = list(formula = paper_1 ~ c(1, 2), draws = 2),
+  test_effects = list(fit = betabinom_fit(paper_1 ~ c(1, 2), draws = 2), permutations = 9),
   compare_groups = list(fit = grouped_fit, permutations = 9),
   pointwise_loglik = list(fit = grouped_fit), dirmult_diversity = list(fit = grouped_fit),
   rdirmultinom = list(n = 2, size = 3, alpha = 1:2),

@@ -45,6 +45,12 @@ random_calls <- list(
     dispersion <- sample(c("group", "shared", "category"), 1)
     dirmult_fit(small_table(12), gl(2, 6), NULL, dispersion, random_prior(), 3, control)
   },
+  regression = function(control) {
+    d <- data.frame(x = sample(c(0, 1, 1e6), 12, TRUE), g = sample(gl(3, 4)), block = sample(4, 12, TRUE))
+    fit <- betabinom_fit(small_table(12) ~ x + g, d, if (runif(1) < 0.5) ~block, draws = 3, control = control)
+    stopifnot(!anyNA(test_effects(fit, pairs = TRUE, permutations = 99)), !anyNA(anova(fit, permutations = 99)))
+    fit
+  },
   reweight = function(control) {
     reweight(rdirmult_direct(30, small_table(), control = control), random_prior())
   }

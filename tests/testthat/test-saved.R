@@ -35,7 +35,8 @@ for (file in list.files(test_path("fixtures"), "[.]rds$", full.names = TRUE)) {
     expect_length(rchain_perfect(2, others$monotone)$states, 2)
     if (!is.null(others$comparison)) {
       again <- compare_groups(saved$draws$fit, permutations = 99)
-      expect_equal(again$log2_ratio, others$comparison$log2_ratio)
+      expect_named(again, names(others$comparison))
+      expect_equal(again$observed, others$comparison$observed)
       expect_true(draws_a_plot(plot(others$comparison)))
       expect_equal(dim(component_probabilities(saved$draws$weights)), c(3, 2))
     }

@@ -78,15 +78,16 @@ joint_p_value <- function(test, run, permutations) {
 # Sets the test's `shift` to the typical category's change, and `typical` to that change for one unit
 # of the first column. A scoring step falls short of a large change, so it is repeated.
 against_typical <- function(test, run) {
-  values <- test$values
-  moved <- numeric(nrow(values))
+  x <- t(test$values)[test$labels[test$unit + 1] + 1, , drop = FALSE] * test$carrier
+  moved <- numeric(ncol(x))
   for (j in rep(seq_along(moved), 3)) {
-    test$values <- values[j, , drop = FALSE]
-    raw <- run_test(with_permutations(test, 0), run, permutations = 0)
+    one <- with_permutations(test, 0)
+    one[c("values", "carrier")] <- list(test$values[j, , drop = FALSE], test$carrier[, j])
+    raw <- run_test(one, run, permutations = 0)
     moved[j] <- moved[j] + weighted_mode(raw$effect, sqrt(raw$effect_variance))
-    test$shift <- drop(moved %*% values)[test$labels[test$unit + 1] + 1]
+    test$shift <- drop(x %*% moved)
   }
-  replace(test, c("values", "typical"), list(values, moved[1] / test$stretch))
+  c(test, typical = moved[1] / test$stretch)
 }
 
 weighted_mode <- function(effects, errors) {

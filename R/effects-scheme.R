@@ -18,6 +18,22 @@ residual_columns <- function(x, z, strata) {
   less_projection(less_block_means(x, strata), orthonormal_basis(less_block_means(z, strata), z))
 }
 
+# With fewer arrangements of whole blocks, an interaction could not be found in a table of any width.
+fewest_for_products <- 1000
+
+choose_scheme <- function(x, z, blocks) {
+  by_products <- if (!is.null(blocks)) scheme_for_products(x, z, blocks)
+  if (isTRUE(by_products$arrangements >= fewest_for_products)) {
+    return(by_products)
+  }
+  scheme <- scheme_for_blocks(x, z, blocks)
+  if (!is.null(by_products)) {
+    scheme[c("z", "blocks", "block")] <- by_products[c("z", "blocks", "block")]
+    scheme$assumes_one_trend <- TRUE
+  }
+  scheme
+}
+
 # Columns that vary within the blocks move within them. Otherwise whole blocks move.
 scheme_for_blocks <- function(x, z, blocks) {
   x <- less_means(x)
@@ -39,12 +55,38 @@ scheme_for_blocks <- function(x, z, blocks) {
   new_scheme(x - z %*% slopes, z, clusters = blocks)
 }
 
+# For columns that are each a column within the blocks times one between them, as in `time:arm`; or
+# else `NULL`. The second factor moves with whole blocks, since each block has a trend of its own.
+scheme_for_products <- function(x, z, blocks) {
+  is_within <- varies_within(z, blocks)
+  pairs <- expand.grid(within = which(is_within), between = which(!is_within & !is_constant(z)))
+  products <- z[, pairs$within, drop = FALSE] * z[, pairs$between, drop = FALSE]
+  at <- apply(x, 2, function(column) {
+    match(TRUE, colSums(abs(products - column)) <= 1e-9 * sum(abs(column)))
+  })
+  if (anyNA(at)) {
+    return(NULL)
+  }
+  between <- less_means(z[, pairs$between[at], drop = FALSE])
+  scheme <- new_scheme(between, between[, 0], clusters = blocks)
+  leaders <- match(seq_len(ncol(scheme$values)) - 1, scheme$labels[scheme$unit + 1])
+  # The null fit must not know the labels that move, so the blocks' own levels stand in for them.
+  scheme[c("z", "blocks", "block", "values", "carrier", "stretch")] <- list(
+    orthonormal_basis(cbind(1, z[, is_within, drop = FALSE])),
+    nlevels(blocks), as.integer(blocks) - 1L, t(between[leaders, , drop = FALSE]),
+    z[, pairs$within[at], drop = FALSE], 1
+  )
+  scheme
+}
+
 # The samples of a cluster move together, as one unit, and units stay in their stratum. A unit's
 # label stands for its row of `x`, less what `z` explains. The scheme has
 #   z            orthonormal, with the intercept
+#   blocks       how many have their level taken out of the residuals, and each sample's `block`
 #   unit         for each sample, from 0; units are in order of their strata
 #   labels       for each unit, from 0
 #   values       a column for each label, and no rows if nothing is left to test
+#   carrier      a row for each sample, which multiplies its values
 #   stretch      the length of the first column of `x`, which `values` has made 1
 #   arrangements how many different ones there are
 new_scheme <- function(x, z, clusters = NULL, strata = NULL) {
@@ -62,9 +104,11 @@ new_scheme <- function(x, z, clusters = NULL, strata = NULL) {
   if (ncol(basis) == 1 && ncol(x) == 1) basis <- left / sqrt(sum(left^2))
   labels <- row_classes(basis)
   list(
-    z = z, unit = unit - 1L, labels = labels - 1L, stratum_end = cumsum(tabulate(stratum)),
+    z = z, blocks = 0, block = integer(),
+    unit = unit - 1L, labels = labels - 1L, stratum_end = cumsum(tabulate(stratum)),
     values = t(unname(basis[match(seq_len(max(labels)), labels), , drop = FALSE])),
-    stretch = sqrt(sum(left[, 1]^2)), arrangements = count_arrangements(labels, stratum),
+    carrier = matrix(1, nrow(x), ncol(basis)), stretch = sqrt(sum(left[, 1]^2)),
+    arrangements = count_arrangements(labels, stratum),
     description = describe_exchange(clusters, strata)
   )
 }
@@ -115,10 +159,11 @@ least_p_value <- function(scheme, run) {
   if (scheme$arrangements * length(scheme$labels) > 2e6) {
     return(1 / scheme$arrangements)
   }
-  observed <- scheme$values[, scheme$labels + 1, drop = FALSE]
+  observed <- t(orthonormal_basis(less_means(t(scheme$values)[scheme$labels + 1, , drop = FALSE])))
+  values <- observed[, match(seq_len(ncol(scheme$values)) - 1, scheme$labels), drop = FALSE]
   mean(over_arrangements(with_permutations(scheme, Inf), run, function(labels) {
     overlaps <- lapply(seq_len(nrow(observed)), function(j) {
-      colSums((observed %*% matrix(scheme$values[j, labels], nrow(labels)))^2)
+      colSums((observed %*% matrix(values[j, labels], nrow(labels)))^2)
     })
     Reduce(`+`, overlaps) > nrow(observed) - 1e-8
   }))

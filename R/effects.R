@@ -25,14 +25,18 @@
 #' binomial. It then has two residuals: the score, which finds a change in amount, and the count's
 #' rank in the fitted distribution, which finds a category that vanishes. The statistic is the larger
 #' of their two score statistics. What the other columns leave of the tested ones is permuted, and
-#' the information is worked out afresh each time.
+#' the information is worked out afresh each time, but never taken to be less than at even depth.
 #'
 #' The level is exact if the samples are exchangeable, and approximate with other terms or unequal
-#' depth; `vignette("performance")` has the measured rates. Where depth differs several times over
-#' between the groups compared, the smallest p-values are somewhat too small.
+#' depth; `vignette("performance")` has the measured rates.
 #'
 #' With `blocks` in the fit, a term that varies inside the blocks is permuted within them, and any
-#' other moves whole blocks. If there are no more arrangements than `permutations`, all are tried.
+#' other moves whole blocks. In an interaction of the two kinds, such as `time:arm`, the arms move with
+#' whole blocks too, so that each subject may have a trend of its own. That takes about 14 blocks;
+#' with fewer it is permuted within them, and a message says so. Permuting within blocks assumes
+#' that a block's samples are exchangeable, which several times along a subject's own trend are not.
+#'
+#' If there are no more arrangements than `permutations`, all are tried.
 #' Otherwise a category stops once 250 have reached its statistic, which keeps the level (Besag and
 #' Clifford, 1991).
 #'
@@ -168,7 +172,7 @@ test_of_weights <- function(weights, label, fit, settings) {
   weights <- weights[is_used, , drop = FALSE]
   own <- design$x[, is_used, drop = FALSE]
   free <- qr.Q(qr(weights), complete = TRUE)[, -seq_len(ncol(weights)), drop = FALSE]
-  scheme <- scheme_for_blocks(
+  scheme <- choose_scheme(
     own %*% weights %*% solve(crossprod(weights)),
     cbind(design$x[, !is_used, drop = FALSE], own %*% free), design$blocks
   )
@@ -201,8 +205,20 @@ test_family <- function(fit, weights, settings) {
     ),
     typical = vapply(tests, `[[`, 0, "typical"), permutations = found$permutations,
     design = vapply(tests, `[[`, "", "description"),
-    notes = note_on_reach(max(least), reach, rows, names(which.max(least)), "for that term ")
+    notes = c(
+      note_on_reach(max(least), reach, rows, names(which.max(least)), "for that term "),
+      note_on_trends(names(Filter(function(test) isTRUE(test$assumes_one_trend), tests)))
+    )
   )
+}
+
+note_on_trends <- function(labels) {
+  if (length(labels) > 0) {
+    paste0(
+      "There are too few blocks to move whole, so ", some_labels(labels), " is permuted within ",
+      "them. Its p-values are too small if blocks have trends of their own."
+    )
+  }
 }
 
 new_tests <- function(parts, class, fit, settings, ...) {

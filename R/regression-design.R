@@ -64,6 +64,8 @@ column_sizes <- function(x) apply(abs(x), 2, max)
 
 less_means <- function(x) x - rep(colMeans(x), each = nrow(x))
 
+is_constant <- function(x) column_sizes(less_means(x)) <= pmax(1e-12 * column_sizes(x), 1e-150)
+
 # Columns of the same size, so that one tolerance serves for their rank.
 unit_columns <- function(x) x / rep(pmax(column_sizes(x), 1e-300), each = nrow(x))
 
@@ -75,10 +77,9 @@ check_columns <- function(x, has_intercept, where = "") {
   refuse <- function(j, ...) abort_input("The column ", quoted(colnames(x)[j]), ...)
   sizes <- column_sizes(x)
   if (!all(sizes < 1e150)) refuse(which.max(!sizes < 1e150), " is too large. Rescale it.")
-  is_constant <- column_sizes(less_means(x)) <= pmax(1e-12 * sizes, 1e-150)
-  if (any(is_constant)) {
+  if (any(is_constant(x))) {
     refuse(
-      which.max(is_constant), " is constant", where, ". Leave its term out of `formula`; or, if no ",
+      which.max(is_constant(x)), " is constant", where, ". Leave its term out of `formula`; or, if no ",
       "sample has that combination of levels, use `interaction(a, b, drop = TRUE)`."
     )
   }

@@ -73,10 +73,11 @@ in_clusters <- function(table) {
 }
 
 # Treatment between subjects, and four times within them. A tenth of the visits are missed.
-with_visits <- function(table, tested, drift = 0) {
+with_visits <- function(table, tested, drift = 0, one_in = 2) {
   visits <- expand.grid(time = 0:3 / 3, subject = 1:24)[sort(sample(96, 86)), ]
   subject <- as.integer(factor(visits$subject))
-  new_study(repeats_of(table, subject, visits$time - 0.5, drift), subject %% 2, subject,
+  new_study(repeats_of(table, subject, visits$time - 0.5, drift), (subject %% one_in == 0) + 0,
+    subject,
     time = visits$time, terms = c("x", "time", "x:time"), tested = tested, blocks = ~subject
   )
 }
@@ -106,6 +107,11 @@ scenarios <- lapply(list(
   null_visits_time = function(table) with_visits(table, "time"),
   null_visits_interaction = function(table) with_visits(table, "x:time"),
   null_visits_drifting = function(table) with_visits(table, "x:time", drift = 1),
+  null_visits_both_effects = function(table) {
+    study <- with_visits(table, "x:time", one_in = 3)
+    dose <- abs(study$data$x - sample(0:1, 1)) + study$data$time
+    replace(with_signal(study, table, dose), "is_changed", study["is_changed"])
+  },
   signal_visits_interaction = function(table) {
     study <- with_visits(table, "x:time")
     with_signal(study, table, study$data$x * study$data$time)

@@ -1,12 +1,14 @@
 # Error rates and power of test_effects() on real tables with planted signals, beside its peers.
-# `Rscript inst/bench/effects.R [replicates] [replicates with peers]`; about 20 minutes by default.
+# `Rscript inst/bench/effects.R [replicates] [replicates with peers] [pattern of scenarios]`;
+# about 20 minutes by default.
 # Needs vegan, DirichletMultinomial, GUniFrac, limma, edgeR and DESeq2.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
 source(file.path(here, "tables.R"))
 source(file.path(here, "effects-scenarios.R"))
-replicates <- replace(c(150, 30), seq_along(commandArgs(TRUE)), as.integer(commandArgs(TRUE)))
+arguments <- replace(c(300, 30, "."), seq_along(commandArgs(TRUE)), commandArgs(TRUE))
+replicates <- as.integer(arguments[1:2])
 
 # Each method gives a p-value for each category. Only ours is told of the blocks.
 ours <- function(study, against = "total", more = NULL, blocks = study$blocks) {
@@ -77,7 +79,7 @@ sources <- source_tables()
 with_peers <- c(
   "signal", "signal_10_50", "null", "null_depth", "null_depth_10_50", "null_confounder", "bloom"
 )
-for (scenario in names(scenarios)) {
+for (scenario in grep(arguments[3], names(scenarios), value = TRUE)) {
   has_blocks <- grepl("pairs|clusters|visits", scenario)
   methods <- c(
     "ours", if (has_blocks) "no_blocks" else c("typical", "wilcoxon"),

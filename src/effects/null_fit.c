@@ -11,8 +11,18 @@ static const double LOG_SIZE_VARIANCE = 4; /* of the prior on log k, about 0 */
 
 null_fit null_fit_new(const null_design *design) {
   const int64_t height = design->height;
-  return (null_fit){SCRATCH_ZEROS(double, height),
+  return (null_fit){SCRATCH_ZEROS(double, height), 1,
                     SCRATCH_ZEROS(double, height *(RESIDUALS + design->columns)), 0};
+}
+
+null_fit null_fit_even(const null_design *design) {
+  const null_fit fit = null_fit_new(design);
+  for (int32_t i = 0; i < design->samples; i++) {
+    fit.weight[i] = 1;
+  }
+  memcpy(fit.columns + (int64_t)RESIDUALS * design->height, design->z,
+         (size_t)design->height * (size_t)design->columns * sizeof(double));
+  return fit;
 }
 
 null_space null_space_new(const null_design *design) {
@@ -154,21 +164,35 @@ static double find_mode(const null_fit *fit, const null_design *design,
   return exp(log_size);
 }
 
+/* A block whose means are all c times too small has scores of mean (c - 1) v. */
+static void remove_block_levels(double *residual, const null_fit *fit,
+                                const null_design *design, const null_space *space) {
+  double *const sums = memset(space->move, 0, (size_t)design->blocks * sizeof(double));
+  double *const weights =
+      memset(space->last_move, 0, (size_t)design->blocks * sizeof(double));
+  for (int32_t i = 0; i < design->samples; i++) {
+    sums[design->block[i]] += residual[i];
+    weights[design->block[i]] += fit->weight[i];
+  }
+  for (int32_t i = 0; i < design->samples; i++) {
+    residual[i] -= fit->weight[i] * sums[design->block[i]] / weights[design->block[i]];
+  }
+}
+
 /* Takes out what Z explains, and returns the root of the dispersion: 0 if nothing but
  * rounding is left. */
 static double standardise(double *residual, const null_fit *fit,
-                          const null_design *design, const double *basis) {
+                          const null_design *design, const null_space *space) {
   const int32_t size = design->samples;
-  double weights = 0;
-  for (int32_t i = 0; i < size; i++) {
-    weights += fit->weight[i];
-  }
   for (int64_t j = 0; j < design->columns; j++) {
-    add_multiple(residual, -dot(basis + j * size, residual, size),
+    add_multiple(residual, -dot(space->basis + j * size, residual, size),
                  fit->columns + (RESIDUALS + j) * design->height, size);
   }
+  if (design->blocks > 0) {
+    remove_block_levels(residual, fit, design, space);
+  }
   const double squares = dot(residual, residual, size);
-  const double root = squares > 1e-14 ? sqrt(squares / weights) : 0;
+  const double root = squares > 1e-14 ? sqrt(squares / (size * fit->mean_weight)) : 0;
   for (int32_t i = 0; i < size; i++) {
     residual[i] = root > 0 ? residual[i] / root : 0;
   }
@@ -194,16 +218,18 @@ void null_fit_find(null_fit *fit, const null_design *design, const null_space *s
   const double k = find_mode(fit, design, space, self);
   double *const score = fit->columns;
   double *const rank = fit->columns + design->height;
+  fit->mean_weight = 0;
   for (int32_t i = 0; i < size; i++) {
     const double share = k / (k + space->mu[i]);
     score[i] = (space->y[i] - space->mu[i]) * share;
     fit->weight[i] = space->mu[i] * share;
+    fit->mean_weight += fit->weight[i] / size;
   }
   find_basis(fit, design, space->basis);
-  fit->score_scale = sign * standardise(score, fit, design, space->basis);
+  fit->score_scale = sign * standardise(score, fit, design, space);
   /* Counts that fit perfectly are no evidence, whatever their ranks. */
   for (int32_t i = 0; i < size && worker_charge(self, 300); i++) {
     rank[i] = fit->score_scale != 0 ? rank_residual(space->y[i], space->mu[i], k) : 0;
   }
-  standardise(rank, fit, design, space->basis);
+  standardise(rank, fit, design, space);
 }

@@ -7,15 +7,18 @@
 
 enum { RESIDUALS = 2 }; /* the score, and the rank */
 
-/* Arrays have a padded `height`, and zeros in the padding. */
+/* Arrays have a padded `height`, and zeros in the padding. Z is orthonormal. */
 typedef struct {
   int32_t samples, height, columns;
   const double *z, *total;
   const double *shift; /* of the log odds, which the null hypothesis expects */
+  /* If there are `blocks`, each one's own level is taken out of the residuals. */
+  int32_t blocks;
+  const int32_t *block;
 } null_design;
 
 typedef struct {
-  double *weight; /* v = mu / (1 + mu / k) */
+  double *weight, mean_weight; /* v = mu / (1 + mu / k) */
   /* The residuals over the root of their dispersion. After them V Q, where Q is Z made
    * orthonormal in the weights. */
   double *columns;
@@ -29,6 +32,7 @@ typedef struct {
 
 /* Main thread only. */
 null_fit null_fit_new(const null_design *design);
+null_fit null_fit_even(const null_design *design); /* weights of 1, no residuals */
 null_space null_space_new(const null_design *design);
 
 /* Fits the counts in the space's `y`, which it may overwrite. */

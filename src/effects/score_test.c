@@ -7,10 +7,17 @@
 
 #include <string.h>
 
+/* For each column of X given Z and the columns before it. */
+typedef struct {
+  double score[LARGEST_SQUARE][RESIDUALS], information[LARGEST_SQUARE];
+} column_scores;
+
 typedef struct {
   const score_test *test;
   null_space space;
   null_fit fits[CATEGORIES_A_JOB];
+  null_fit even; /* with weights of 1 */
+  column_scores even_scores;
   int32_t *labels;
   double *x;        /* as arranged */
   double *products; /* of each column of x with itself and those before */
@@ -23,6 +30,7 @@ void *score_test_workspace(const score_test *test) {
   *own = (test_workspace){
       .test = test,
       .space = null_space_new(&test->design),
+      .even = null_fit_even(&test->design),
       .labels = SCRATCH(int32_t, test->arrangements.units),
       .x = SCRATCH_ZEROS(double, height * test->tested),
       .products = SCRATCH_ZEROS(double, height * test->tested * (test->tested + 1) / 2),
@@ -37,14 +45,49 @@ const double *score_test_sums(const void *workspace) {
   return ((const test_workspace *)workspace)->sums;
 }
 
-static void place_labels(const test_workspace *own, const int32_t *labels) {
+/* I = X'VX - X'VQ Q'VX, by a Cholesky factor that grows a row at a time. A column that
+ * the others explain has no information. */
+static void find_scores(const test_workspace *own, const null_fit *fit,
+                        column_scores *found) {
+  const score_test *const test = own->test;
+  const int32_t height = test->design.height;
+  const int32_t width = RESIDUALS + test->design.columns;
+  double moments[LARGEST_SQUARE * (LARGEST_SQUARE + 1) / 2];
+  double rows[LARGEST_SQUARE][RESIDUALS + 2 * LARGEST_SQUARE];
+  transpose_times(own->products, height, test->tested * (test->tested + 1) / 2,
+                  fit->weight, moments);
+  for (int64_t a = 0; a < test->tested; a++) {
+    double *const row = rows[a];
+    const double *const moment = moments + a * (a + 1) / 2;
+    transpose_times(fit->columns, height, width, own->x + a * height, row);
+    memcpy(found->score[a], row, sizeof found->score[a]);
+    for (int64_t b = 0; b <= a; b++) {
+      double left = moment[b];
+      for (int64_t l = RESIDUALS; l < width + b; l++) {
+        left -= row[l] * rows[b][l];
+      }
+      if (b == a) {
+        found->information[a] = left > 1e-7 * moment[a] ? left : 0;
+        break;
+      }
+      const double slope = found->information[b] > 0 ? left / found->information[b] : 0;
+      row[width + b] = slope * sqrt(found->information[b]);
+      for (int32_t r = 0; r < RESIDUALS; r++) {
+        found->score[a][r] -= slope * found->score[b][r];
+      }
+    }
+  }
+}
+
+static void place_labels(test_workspace *own, const int32_t *labels) {
   const score_test *const test = own->test;
   const int32_t height = test->design.height;
   double *product = own->products;
   for (int64_t a = 0; a < test->tested; a++) {
     double *const x = own->x + a * height;
     for (int32_t i = 0; i < test->design.samples; i++) {
-      x[i] = test->values[(int64_t)labels[test->unit[i]] * test->tested + a];
+      x[i] = test->values[(int64_t)labels[test->unit[i]] * test->tested + a] *
+             test->carrier[a * test->design.samples + i];
     }
     for (int64_t b = 0; b <= a; b++, product += height) {
       SIMD
@@ -53,53 +96,24 @@ static void place_labels(const test_workspace *own, const int32_t *labels) {
       }
     }
   }
+  find_scores(own, &own->even, &own->even_scores);
 }
 
-/* With the score and information of X's first column. */
-typedef struct {
-  double value, score, information;
-} statistic;
-
-/* I = X'VX - X'VQ Q'VX is found afresh for each arrangement, which is what keeps the
- * level in unbalanced groups of unequal depth. Its Cholesky factor grows a row at a
- * time, and passes over a column that the others explain. */
-static statistic statistic_of(const test_workspace *own, const null_fit *fit) {
-  const score_test *const test = own->test;
-  const int32_t height = test->design.height;
-  const int32_t width = RESIDUALS + test->design.columns;
-  double moments[LARGEST_SQUARE * (LARGEST_SQUARE + 1) / 2];
-  double rows[LARGEST_SQUARE][RESIDUALS + 2 * LARGEST_SQUARE];
-  double per_pivot[LARGEST_SQUARE];
+/* The information is found afresh for each arrangement, which keeps the level when a
+ * small group is deep. It is never taken to be less than even weights would give, or
+ * one large count in a shallow group would stand out from every permutation. */
+static double statistic_of(const test_workspace *own, const null_fit *fit) {
+  column_scores found;
   double sums[RESIDUALS] = {0};
-  statistic found = {0, 0, 0};
-  transpose_times(own->products, height, test->tested * (test->tested + 1) / 2,
-                  fit->weight, moments);
-  for (int64_t a = 0; a < test->tested; a++) {
-    double *const row = rows[a];
-    const double *const moment = moments + a * (a + 1) / 2;
-    transpose_times(fit->columns, height, width, own->x + a * height, row);
-    for (int64_t b = 0; b <= a; b++) {
-      double left = moment[b];
-      for (int64_t l = RESIDUALS; l < width + b; l++) {
-        left -= row[l] * rows[b][l];
-      }
-      if (b == a) {
-        per_pivot[a] = left > 1e-7 * moment[a] ? 1 / sqrt(left) : 0;
-        found = a == 0 ? (statistic){0, row[0], per_pivot[a] > 0 ? left : 0} : found;
-        break;
-      }
-      row[width + b] = left * per_pivot[b];
-      for (int32_t r = 0; r < RESIDUALS; r++) {
-        row[r] -= row[width + b] * rows[b][r];
-      }
-    }
-    for (int32_t r = 0; r < RESIDUALS; r++) {
-      row[r] *= per_pivot[a];
-      sums[r] += row[r] * row[r];
+  find_scores(own, fit, &found);
+  for (int32_t a = 0; a < own->test->tested; a++) {
+    const double information = larger(
+        found.information[a], fit->mean_weight * own->even_scores.information[a]);
+    for (int32_t r = 0; r < RESIDUALS && found.information[a] > 0; r++) {
+      sums[r] += found.score[a][r] * found.score[a][r] / information;
     }
   }
-  found.value = larger(sums[0], sums[1]);
-  return found;
+  return larger(sums[0], sums[1]);
 }
 
 static void observe(test_workspace *own, null_fit *fit, int32_t category,
@@ -111,12 +125,13 @@ static void observe(test_workspace *own, null_fit *fit, int32_t category,
     own->space.y[test->sample[at]] = test->count[at];
   }
   null_fit_find(fit, &test->design, &own->space, self);
-  const statistic found = statistic_of(own, fit);
-  test->observed[category] = found.value;
+  column_scores found = {{{0}}, {0}};
+  find_scores(own, fit, &found);
+  test->observed[category] = statistic_of(own, fit);
   test->reached[category] = test->tried[category] = 0;
-  test->effect[category] = fit->score_scale * found.score / found.information;
+  test->effect[category] = fit->score_scale * found.score[0][0] / found.information[0];
   test->effect_variance[category] =
-      fit->score_scale * fit->score_scale / found.information;
+      fit->score_scale * fit->score_scale / found.information[0];
 }
 
 double score_test_job(void *workspace, stream_key unused, int64_t job, worker *self) {
@@ -145,7 +160,7 @@ double score_test_job(void *workspace, stream_key unused, int64_t job, worker *s
       if (reached[c] >= test->enough) {
         continue;
       }
-      const double value = statistic_of(own, &own->fits[c]).value;
+      const double value = statistic_of(own, &own->fits[c]);
       /* Rounding must not break a tie. */
       reached[c] += !(value < test->observed[first + c] * (1 - 1e-7) - 1e-10);
       tried[c]++;

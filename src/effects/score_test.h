@@ -11,10 +11,12 @@ enum { CATEGORIES_A_JOB = 16 };
 
 typedef struct {
   null_design design;
-  /* A sample's row of X is the `values` of its unit's label. */
+  /* A sample's row of X is the `values` of its unit's label, each times its `carrier`.
+   */
   arrangement_plan arrangements;
   const int32_t *unit;
-  const double *values; /* `tested` by labels */
+  const double *values;  /* `tested` by labels */
+  const double *carrier; /* samples by `tested` */
   int32_t tested;
   /* The non-zero counts of each category, from `start` up to `end`. */
   int32_t categories;

@@ -1,8 +1,11 @@
 # Error rates of compare_groups() on real counts, which the model fits only roughly.
 
-p_values_of <- function(y, group, ...) {
-  fit <- dirmult_fit(y, group, draws = 2)
-  suppressMessages(compare_groups(fit, permutations = 199, ...))$p_value
+p_values_of <- function(y, group, within = NULL, cluster = NULL) {
+  # The p-values of compare_groups(), without its regressions.
+  fit <- dirmult_fit(y, group, draws = 0)
+  design <- comparison_design(fit, within, cluster)
+  pair <- new_pair(fit, levels(fit$group), design)
+  test_pairs(list(pair), begin_run(perfect_control()), 199, FALSE)$p
 }
 
 # Ties make the test conservative for rare taxa, so the level is judged on the common ones.
@@ -41,7 +44,7 @@ test_that("shuffled labels on Twins keep the level, freely, in pairs and in clus
   expect_biased(t.test(colMeans(ignored <= 0.05), mu = 0.05, alternative = "greater")$p.value)
 })
 
-test_that("thinned taxa are found about as often as by Wilcoxon's test", {
+test_that("thinned taxa are found more often than by Wilcoxon's test", {
   set.seed(1)
   twins <- twins_table()
   group <- gl(2, 30)
@@ -56,5 +59,5 @@ test_that("thinned taxa are found about as often as by Wilcoxon's test", {
   })
   power <- rowMeans(found)
   cat(sprintf("\npower %.3f, and Wilcoxon's %.3f ", power[["ours"]], power[["wilcoxon"]]))
-  expect_gt(power[["ours"]], 0.8 * power[["wilcoxon"]])
+  expect_gt(power[["ours"]], power[["wilcoxon"]])
 })

@@ -19,9 +19,13 @@ oracle_statistics <- function(y, xs, z = matrix(1, nrow(y))) {
     fit <- oracle_null_fit(own, rowSums(y), z)
     vapply(xs, function(x) {
       x <- as.matrix(x + 0)
-      x <- x - z %*% solve(crossprod(z, fit$v * z), crossprod(z, fit$v * x))
-      u <- crossprod(x, fit$residuals)
-      max(colSums(u * solve(crossprod(x, fit$v * x), u)) / colSums(fit$residuals^2) * sum(fit$v))
+      parts <- vapply(seq_len(ncol(x)), function(j) {
+        before <- cbind(z, x[, seq_len(j - 1)])
+        own <- lm.wfit(before, x[, j], fit$v)$residuals
+        even <- lm.fit(before, x[, j])$residuals
+        colSums(own * fit$residuals)^2 / max(sum(fit$v * own^2), mean(fit$v) * sum(even^2))
+      }, numeric(2))
+      max(rowSums(parts) / colSums(fit$residuals^2) * sum(fit$v))
     }, 0)
   }))
 }

@@ -10,7 +10,9 @@ test_that("the statistic is the oracle's, for several columns given others, at a
   d <- data.frame(g = gl(3, 10), w = rnorm(30))
   y <- rdirmultinom(30, round(10^runif(30, 1, 6)), c(9, 3, 1, 0.3))
   test <- with_permutations(test_of_term(quick_fit(y ~ g + w, d), 1), 1)
-  truth <- oracle_statistics(y, list(model.matrix(~g, d)[, -1]), cbind(1, d$w))
+  x <- t(test$values)[test$labels + 1, ]
+  expect_equal(qr.fitted(qr(x), resid(lm(model.matrix(~g, d) ~ d$w))), resid(lm(model.matrix(~g, d) ~ d$w)))
+  truth <- oracle_statistics(y, list(x), cbind(1, d$w))
   expect_equal(run_test(test, begin_run(seeded()))$observed, truth[, 1], tolerance = 1e-3)
 })
 
@@ -39,6 +41,12 @@ test_that("sequential p-values are uniform under the null, with a confounder too
   p <- test_effects(betabinom_fit(y ~ x + w, d, draws = 1), "x")$p_value[1:400]
   expect_exact(p_of_uniforms(p - 1e-9, 10))
   expect_biased(p_of_uniforms(test_effects(betabinom_fit(y ~ x, d, draws = 1))$p_value - 1e-9, 10))
+})
+
+test_that("one large count in a shallow group is no discovery", {
+  depth <- rep(c(5000, 1000), each = 20)
+  y <- replace(numeric(40), 40, 30)
+  expect_gt(test_effects(quick_fit(cbind(y, depth - y) ~ gl(2, 20)))$p_value, 0.2)
 })
 
 test_that("a wide table gets the permutations that its strongest category needs", {
@@ -87,10 +95,27 @@ test_that("with blocks, each term is permuted as suits it", {
   tests <- lapply(1:3, test_of_term, fit = fit)
   expect_equal(vapply(tests, `[[`, 0, "arrangements"), c(6^4, 70, 6^8))
   expect_equal(test_effects(fit, "arm")$p_value, 2 / 70)
+  expect_message(test_effects(fit, "time:arm2"), "trends of their own")
   few <- quick_fit(cbind(yes, 1e4 - yes) ~ time + arm, d[7:18, ], blocks = ~subject)
   expect_message(anova(few), "for \"arm\" can be below about 0.33")
   triples <- quick_fit(woods[1:6, 1:2] ~ gl(3, 2))
   expect_message(anova(triples), "below about 0.067")
+})
+
+test_that("subjects' own trends do not pass for an interaction, and a real one is found", {
+  set.seed(1)
+  d <- expand.grid(time = 1:5, subject = 1:18)[-c(3, 40, 41), ]
+  d$arm <- d$subject > 9
+  slopes <- matrix(rnorm(18 * 300, sd = 0.3), 18)[d$subject, ]
+  slopes[, 1] <- slopes[, 1] + d$arm
+  y <- cbind(matrix(rpois(length(slopes), 100 * exp(slopes * (d$time - 3))), nrow(d)), 1e7)
+  fit <- betabinom_fit(y ~ time * arm, d, ~subject, draws = 1)
+  expect_equal(test_of_term(fit, 3)$arrangements, choose(18, 9))
+  p <- test_effects(fit, "time:arm")$p_value
+  expect_lt(p[1], 0.001)
+  expect_exact(p_of_uniforms(p[2:300] - 1e-9, 5))
+  local_replacement("fewest_for_products", Inf)
+  expect_biased(p_of_uniforms(suppressMessages(test_effects(fit, "time:arm"))$p_value - 1e-9, 5))
 })
 
 test_that("a bloom moves every share, but not against the typical category", {

@@ -19,28 +19,27 @@ group_sums <- function(x, group, size) .Call(ffi_group_sums, as.double(x), as.in
 
 # The counts of some samples, in the order of `rows`, which has no repeats.
 take_samples <- function(counts, rows) {
-  row <- match(counts$row, rows)
-  kept <- !is.na(row)
-  list(
-    row = row[kept], column = counts$column[kept], count = counts$count[kept],
-    dim = c(length(rows), counts$dim[2]), samples = counts$samples[rows],
-    categories = counts$categories
-  )
-}
-
-as_sparse_matrix <- function(counts) {
-  Matrix::sparseMatrix(counts$row, counts$column, x = counts$count, dims = counts$dim)
+  counts <- take_cells(counts, "row", rows)
+  counts$dim[1] <- length(rows)
+  replace(counts, "samples", list(counts$samples[rows]))
 }
 
 # `columns` is in rising order.
 take_categories <- function(counts, columns) {
-  column <- match(counts$column, columns)
-  kept <- !is.na(column)
-  list(
-    row = counts$row[kept], column = column[kept], count = counts$count[kept],
-    dim = c(counts$dim[1], length(columns)), samples = counts$samples,
-    categories = counts$categories[columns]
-  )
+  counts <- take_cells(counts, "column", columns)
+  counts$dim[2] <- length(columns)
+  counts$taxonomy <- counts$taxonomy[columns, , drop = FALSE]
+  replace(counts, "categories", list(counts$categories[columns]))
+}
+
+take_cells <- function(counts, margin, at) {
+  counts[[margin]] <- match(counts[[margin]], at)
+  cells <- c("row", "column", "count")
+  replace(counts, cells, lapply(counts[cells], `[`, !is.na(counts[[margin]])))
+}
+
+as_sparse_matrix <- function(counts) {
+  Matrix::sparseMatrix(counts$row, counts$column, x = counts$count, dims = counts$dim)
 }
 
 counts_of_sample <- function(counts, row) {

@@ -2,14 +2,13 @@
 # perhaps data `about` its samples and a `taxonomy`.
 
 open_container <- function(x, name) {
-  is <- function(...) any(vapply(c(...), function(class) methods::is(x, class), NA))
+  is <- function(...) any(vapply(c(...), methods::is, NA, object = x))
   if (inherits(x, "count_source")) {
     x
   } else if (!isS4(x) || is_matrix_object(x)) {
-    # t() and subsetting may have left the attribute behind.
-    taxonomy <- attr(x, "taxonomy", exact = TRUE)
-    is_current <- is.data.frame(taxonomy) && identical(row.names(taxonomy), taxon_ids(x))
-    list(values = x, taxonomy = if (is_current) taxonomy)
+    # t() and subsetting may have left the taxonomy behind.
+    is_current <- is.matrix(comment(x)) && identical(rownames(comment(x)), taxon_ids(x))
+    list(values = x, taxonomy = if (is_current) as_taxonomy(comment(x)))
   } else if (is("phyloseq", "otu_table")) {
     open_phyloseq(x)
   } else if (is("SummarizedExperiment")) {
@@ -32,12 +31,12 @@ new_source <- function(values, is_turned, about = NULL, taxonomy = NULL) {
 
 open_phyloseq <- function(x) {
   table <- phyloseq::otu_table(x)
-  about <- as_plain_frame(phyloseq::access(x, "sam_data"))
+  in_order <- function(slot, labels) slot[match(labels, rownames(slot)), , drop = FALSE]
   ranks <- phyloseq::access(x, "tax_table")
   new_source(
     methods::as(table, "matrix"), phyloseq::taxa_are_rows(table),
-    about[phyloseq::sample_names(table), , drop = FALSE],
-    if (!is.null(ranks)) as_taxonomy(ranks@.Data[phyloseq::taxa_names(table), , drop = FALSE])
+    in_order(as_plain_frame(phyloseq::access(x, "sam_data")), phyloseq::sample_names(table)),
+    if (!is.null(ranks)) as_taxonomy(in_order(ranks@.Data, phyloseq::taxa_names(table)))
   )
 }
 
@@ -100,11 +99,11 @@ read_json_biom <- function(path) {
   open_biom(biomformat::read_biom(rawToChar(read_bytes(path))))
 }
 
-read_archive <- function(path) {
+read_archive <- function(path, is_plain) {
   members <- utils::unzip(path, list = TRUE)$Name
   table <- grep("^[^/]+/data/feature-table[.]biom$", members, value = TRUE)
   if (any(startsWith(members, "xl/"))) {
-    return(read_workbook(path))
+    return(read_workbook(path, is_plain))
   }
   if (length(table) != 1) {
     abort_file(path, "is an archive, but not a workbook or a QIIME 2 FeatureTable[Frequency].")
@@ -125,10 +124,12 @@ read_matrix_market <- function(path) {
 }
 
 # Known by their first bytes, in hexadecimal, after any decompression.
-binary_readers <- function() {
+binary_readers <- function(is_plain) {
   list(
-    "89484446" = read_hdf5_biom, "7b" = read_json_biom, "504b0304" = read_archive,
-    "d0cf11e0" = read_workbook, "580a0000" = readRDS, "25254d6174726978" = read_matrix_market,
+    "89484446" = read_hdf5_biom, "7b" = read_json_biom, "580a0000" = readRDS,
+    "504b0304" = function(path) read_archive(path, is_plain),
+    "d0cf11e0" = function(path) read_workbook(path, is_plain),
+    "25254d6174726978" = read_matrix_market,
     "524458330a" = function(path) abort_file(path, "is a workspace. Open it with `load()`.")
   )
 }

@@ -32,6 +32,10 @@ warn_of_doubts <- function(sheet, name, may_be_turned) {
       "stands among lineages, but is not one", "If it describes the samples, remove it."
     )
   }
+  parents <- sub("[|][a-z]__[^|]*$", "", colnames(values), useBytes = TRUE)
+  doubt(2, utils::head(which(colnames(values) %in% parents[parents != colnames(values)]), 1),
+    "is a clade that holds other taxa of the table, so reads count twice", "Keep those of one rank."
+  )
   if (are_alleles(colnames(values))) {
     warn(
       "The categories of `", name, "` look like the alleles of several loci. As one table they ",

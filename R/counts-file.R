@@ -11,14 +11,11 @@ read_count_file <- function(path, format) {
   }
   # A full path cannot be taken for a URL, or for a name like "stdin".
   path <- normalizePath(path)
-  readers <- binary_readers()
+  is_plain <- format == "plain"
+  readers <- binary_readers(is_plain)
   start <- sub("^(20|09|0a|0d)+7b", "7b", paste(read_bytes(path, 64), collapse = ""))
   at <- which(startsWith(start, names(readers)))
-  if (length(at) == 0) {
-    return(read_delimited(read_text(path), path, format == "plain"))
-  }
-  x <- unless_damaged(path, readers[[at]](path))
-  if (inherits(x, "worksheet")) read_worksheet(x, format == "plain") else x
+  if (length(at) == 0) read_delimited(path, is_plain) else unless_damaged(path, readers[[at]](path))
 }
 
 abort_file <- function(path, ...) abort_input("The file ", quoted(basename(path)), " ", ...)
@@ -104,7 +101,8 @@ find_separator <- function(lines) {
   if (any(counts > 0)) marks[which.max(counts > 0.4 * max(counts))] else c(marks[is_present], "")[1]
 }
 
-read_delimited <- function(lines, path, is_plain) {
+read_delimited <- function(path, is_plain) {
+  lines <- read_text(path)
   if (length(lines) == 0) abort_file(path, "is empty. Check that the export finished.")
   if (!is_plain) check_is_table(lines, path)
   changes <- attr(lines, "changes")
@@ -130,12 +128,13 @@ read_delimited <- function(lines, path, is_plain) {
 
 # Text that other programs must read first.
 check_is_table <- function(lines, path) {
+  if (startsWith(lines[1], "#Compressed Format")) {
+    abort_file(path, "is compressed by mothur. Expand it with `count.seqs(count=..., compress=f)`.")
+  }
   first <- split_line(lines[1], "")
   labels <- sub("\\s.*", "", utils::head(lines, 40))
   is_pop <- tolower(trim(utils::head(lines, 1e5))) == "pop"
   is_format <- c(
-    "mothur's compressed format. Expand it with `count.seqs(count=..., compress=f)`" =
-      startsWith(lines[1], "#Compressed Format"),
     genepop = any(is_named_like(lines[which(is_pop) + 1], ",\\s*[0-9]{4,6}(\\s|$)")),
     fstat = length(first) == 4 && all(is_named_like(first, "^[0-9]+$")) && first[4] %in% 1:3 &&
       is_named_like(trim(lines[2]), "^[^\\s,;]+$"),
@@ -143,7 +142,6 @@ check_is_table <- function(lines, path) {
       any(is_named_like(utils::head(lines, 200), "\\s-9(\\s|$)")) && all(table(labels) <= 2)
   )
   found <- names(which(is_format))[1]
-  if (isTRUE(is_format[1])) abort_file(path, "is in ", found, ".")
   if (!is.na(found)) {
     abort_file(
       path, "holds genotypes. Read it with `adegenet::read.", found, "()`, and give the result to ",
@@ -227,7 +225,7 @@ name_columns <- function(columns, header, path) {
   list2DF(stats::setNames(columns, c(header, character(size))[seq_len(size)]))
 }
 
-read_workbook <- function(path) {
+read_workbook <- function(path, is_plain) {
   check_installed("readxl", "to read Excel workbooks")
   read_as <- function(type) {
     readxl::read_excel(
@@ -236,14 +234,11 @@ read_workbook <- function(path) {
   }
   grid <- Map(with_dates_spelled_out, read_as("text"), read_as("list"))
   if (length(grid) == 0) abort_file(path, "has nothing on its first sheet. Put the counts there.")
-  structure(list(grid = list2DF(grid), sheets = readxl::excel_sheets(path)), class = "worksheet")
-}
-
-read_worksheet <- function(x, is_plain) {
-  found <- if (is_plain) list(header = 1, first = 2) else find_header(first_rows(x$grid))
-  structure(frame_below_header(x$grid, found), is_file = TRUE, changes = c(
-    if (length(x$sheets) > 1) paste("used the first sheet,", quoted(x$sheets[1])), found$remark
-  ))
+  grid <- list2DF(grid)
+  sheets <- readxl::excel_sheets(path)
+  found <- if (is_plain) list(header = 1, first = 2) else find_header(first_rows(grid))
+  used <- if (length(sheets) > 1) paste("used the first sheet,", quoted(sheets[1]))
+  structure(frame_below_header(grid, found), is_file = TRUE, changes = c(used, found$remark))
 }
 
 # As text, a date is its number of days since 1900, which would pass for a count.

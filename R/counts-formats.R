@@ -34,9 +34,9 @@ count_formats <- list(
     signature = function(x) "representativesequence" %in% x$key
   ),
   featurecounts = list(
-    title = "a table of genes, as from featureCounts", names = "geneid",
+    title = "a table of genes, as from featureCounts", names = c("geneid", "gene"),
     signature = function(x) {
-      samples <- x$header[x$is_number & !x$key %in% c(gene_annotation, "", "x")]
+      samples <- x$header[x$is_number & !x$key %in% c(gene_annotation, "", "x", "gene")]
       "geneid" %in% x$key || has_coordinates(x) ||
         length(samples) > 0 && all(is_named_like(samples, "[.](bam|sam|cram)$"))
     },
@@ -55,23 +55,35 @@ count_formats <- list(
     dropped = function(x) x$key %in% c("lineage", "idlineage", "ranklineage")
   ),
   biom = list(
-    title = "a biom export", names = c("otuid", "featureid", "asvid"),
+    title = "a biom export", names = c("otuid", "featureid", "asvid", "otu", "asv"),
     signature = function(x) {
-      any(x$key %in% c("otuid", "featureid", "asvid", "consensuslineage")) ||
-        any(vapply(which(x$key == "taxonomy"), function(j) are_lineages(x$column(j)), NA))
+      any(x$key %in% c("otuid", "featureid", "asvid", "consensuslineage")) || has_taxonomy(x)
     },
-    dropped = function(x) x$key %in% lineage_keys & !x$is_number | x$key == "confidence"
+    # Lineages are the names, if nothing else is.
+    dropped = function(x) {
+      is_spare <- x$is_number[1] || sum(!x$is_number) > 1
+      x$key %in% lineage_keys & !x$is_number & is_spare | x$key == "confidence"
+    }
   ),
   qiime2 = list(
     title = "a table from QIIME 2's bar plot", is_turned = FALSE, names = "index",
-    signature = function(x) identical(x$key[1], "index") && any(names_lineage(x$header)),
-    dropped = function(x) !names_lineage(x$header) & !is_named_like(x$header, leftover_header)
+    signature = function(x) identical(x$key[1], "index") && any(is_qiime_taxon(x$header)),
+    dropped = function(x) !is_qiime_taxon(x$header) & !is_named_like(x$header, leftover_header)
   ),
   htseq = list(
     title = "a table of genes, as from HTSeq or STAR",
     signature = function(x) any(c("__no_feature", "N_noFeature") %in% x$labels)
   )
 )
+
+# Single words there may describe the samples, if the header speaks of samples.
+has_taxonomy <- function(x) {
+  at <- which(x$key == "taxonomy" & !x$is_number)
+  length(at) > 0 &&
+    (are_lineages(x$column(at[1])) || !any(is_named_like(x$key, "^(sample|site|plot|subject)")))
+}
+
+is_qiime_taxon <- function(header) names_lineage(header) | is_named_like(header, "\\w;\\w")
 
 gene_annotation <- c("chr", "start", "end", "strand", "length")
 leftover_header <- "^(unassigned|unclassified|unknown|others?)(\\W|$)"

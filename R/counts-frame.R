@@ -3,7 +3,7 @@
 frame_sheet <- function(frame, is_turned, name, format, by_taxon) {
   if (format != "plain") frame <- with_true_header(frame, name)
   columns <- frame_columns(frame)
-  labels <- if (is.null(c(attr(frame, "is_file"), attr(frame, "promoted")))) own_row_names(frame)
+  labels <- own_row_names(frame)
   entry <- find_format(format, columns, name, labels)
   layout <- if (format == "plain") {
     plain_layout(columns, nrow(frame))
@@ -175,24 +175,46 @@ index_columns <- function(columns, rows, is_file, name) {
   if (length(columns) < 3 || !any(nzchar(header))) {
     return(NULL)
   }
-  is_index <- is_named_like(header, id_header)
-  words <- which(is_named_like(header, id_word))
-  is_index[words] <- vapply(columns[words], function(x) runs_in_order(x[rows]), NA)
+  is_number <- vapply(columns, is.numeric, NA)
+  is_index <- is_number & is_named_like(header, id_header)
   is_saved <- !"V2" %in% header && is_saved_index(columns[[1]][rows], header)
-  is_index[1] <- any(is_index[1], is_saved, is_file & header[1] == "")
-  at <- Filter(function(j) is.numeric(columns[[j]]), which(is_index))
+  is_index[1] <- is_number[1] && any(is_index[1], is_saved, is_file & header[1] == "")
+  others <- which(is_number & !is_index)
+  words <- which(is_index & is_named_like(header, id_word))
+  for (j in words) is_index[j] <- word_is_label(columns[[j]][rows], j, others, header, name)
+  at <- which(is_index)
   if (length(at) > 0 && any(!is_file, at[1] %in% words)) {
     (if (is_file) inform else warn)(
       "In `", name, "`, ", describe_place("column", at[1], header), " looks like an index of the ",
-      "rows, so it is not used as counts. If it does hold counts, rename it."
+      "rows, so it is not used as counts. ", plain_advice
     )
   }
   at
 }
 
+plain_advice <- "If it holds counts, rename it or use `count_table(format = \"plain\")`."
+
+# Column `j` holds the numbers `x` under an id_word, and the `others` are counts.
+word_is_label <- function(x, j, others, header, name) {
+  x <- plain_numbers(x[!is.na(x)])
+  among_words <- isTRUE(mean(is_named_like(header[others], "^[^\\d_]{3,}$")) > 0.5)
+  if (runs_in_order(x) || !among_words) {
+    return(TRUE)
+  }
+  if (is_named_like(header[j], "^pop") || sum(x == 0) > 1) {
+    return(FALSE)
+  }
+  if (j > others[1] || length(unique(table(x) > 1)) > 1) {
+    abort_input(
+      "In `", name, "`, ", describe_place("column", j, header), " could hold labels or counts. ",
+      plain_advice, " If it holds labels, call it `id`."
+    )
+  }
+  TRUE
+}
+
 # Without gaps, or sorted and too many for that to be chance.
 runs_in_order <- function(x) {
-  x <- if (is.numeric(x)) plain_numbers(x[!is.na(x)])
   is_serial <- all(diff(sort(unique(x))) == 1) && (1 %in% x || length(unique(x)) > 2)
   length(unique(x)) > 1 && (is_serial || (length(x) > 4 && !is.unsorted(x)))
 }

@@ -74,15 +74,23 @@ with_taxonomy <- function(sheet, rank) {
     taxon <- match(lineage, unique(lineage))
     ranks <- ranks[!duplicated(taxon), , drop = FALSE]
     sums <- sheet$values %*% Matrix::sparseMatrix(seq_along(taxon), taxon, x = 1)
-    labels <- taxon_names(list(taxonomy = ranks, categories = rep("", nrow(ranks))))
-    labels <- trim(paste(ifelse(is.na(ranks[[length(ranks)]]), "unclassified", ""), labels))
-    dimnames(sums) <- list(rownames(sheet$values), make.unique(labels, " "))
+    dimnames(sums) <- list(rownames(sheet$values), rank_labels(ranks))
     sheet$values <- if (isS4(sheet$values)) sums else as.matrix(sums)
     sheet$taxonomy <- ranks
     sheet$changes <- c(sheet$changes, paste("summed", format_count(length(taxon)), "taxa by", rank))
   }
   if (!is.null(sheet$taxonomy)) row.names(sheet$taxonomy) <- taxon_ids(sheet$values)
   sheet
+}
+
+# A name that several lineages share, such as "uncultured", is told apart by the one above it.
+rank_labels <- function(ranks) {
+  lowest <- function(ranks) taxon_names(list(taxonomy = ranks, categories = character(nrow(ranks))))
+  last <- length(ranks)
+  labels <- trim(paste(ifelse(is.na(ranks[[last]]), "unclassified", ""), lowest(ranks)))
+  is_shared <- labels %in% labels[duplicated(labels)] & !is.na(ranks[[last]])
+  above <- lowest(ranks[-last])
+  make.unique(ifelse(is_shared & nzchar(above), paste0(labels, " (", above, ")"), labels), " ")
 }
 
 down_to_rank <- function(sheet, rank) {

@@ -15,7 +15,7 @@
 #' @param rank String or `NULL`: a rank, such as `"Genus"`, up to which the taxa are summed. Those
 #'   without a name at that rank are pooled under the last name that they have, so no count is lost.
 #' @return A numeric matrix with a row for each sample. A sparse matrix stays sparse, as does a biom
-#'   table of over 50 million cells. A taxonomy is kept as the attribute `"taxonomy"`, a data frame.
+#'   table of over 50 million cells. A taxonomy is kept, unprinted, as the result's [comment()].
 #'
 #' @section Formats:
 #' A format is known only by a signature that an ordinary table cannot have. All but `"mothur"` and
@@ -28,7 +28,7 @@
 #' | `"featurecounts"` | `Geneid`; coordinates; or samples named `.bam` | the annotation |
 #' | `"bracken"` | `taxonomy_id`, with `_num` and `_frac` | all but `_num` |
 #' | `"taxpasta"` | `taxonomy_id` | the ids |
-#' | `"biom"` | `#OTU ID`, `Feature ID`, or a `taxonomy` of lineages | the taxonomy |
+#' | `"biom"` | `#OTU ID`, `Feature ID`, or a `taxonomy` of text | the taxonomy |
 #' | `"qiime2"` | `index`, then lineages, as in `level-6.csv` | the samples' data |
 #' | `"htseq"` | a row `__no_feature`, or STAR's `N_noFeature` | such rows |
 #'
@@ -38,8 +38,10 @@
 #' @section Rules for any table:
 #' * A column of text gives the names, and other text or dates are the samples' data, as in
 #'   [sample_matching]. Where rows are taxa, lineages or columns named for ranks are the taxonomy.
-#' * A column of numbers is counts, unless its header is empty, `sample`, `site` or like `plot_id`;
-#'   or is a word like `plot` and the numbers run in order.
+#' * A column of numbers is counts, unless its header is empty, `sample`, `site` or like `plot_id`.
+#'   A word such as `plot` or `subject` needs a second sign: the numbers run in order, the other
+#'   headers are codes, or it leads the table with a number for each row or block. Without one it is
+#'   an error, which `format = "plain"` settles; but `population` among other words is counts.
 #' * Titles, comments, footnotes, rows without counts and empty columns without a name are dropped.
 #'   So is a row or column labelled Total or Sum that holds the sums.
 #' * A missing, negative or fractional value is an error that names the cell. Nothing further than
@@ -75,7 +77,7 @@ count_table <- function(x, samples = c("auto", "rows", "columns"), format = "aut
     attributes(values) <- list(dim = dim(values), dimnames = dimnames(values))
     storage.mode(values) <- "double"
   }
-  attr(values, "taxonomy") <- sheet$taxonomy
+  if (!is.null(sheet$taxonomy)) comment(values) <- as.matrix(sheet$taxonomy)
   # Lest a sampler undo the caller's choice.
   if (samples != "auto" || format != "auto") {
     tryCatch(checked_counts(values, "auto", "x"), condition = function(second_guess) {

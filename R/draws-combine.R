@@ -44,9 +44,17 @@ check_joinable <- function(parts) {
 
 # Two chains with the same code can differ in the variables that it refers to.
 model_identity <- function(x) {
+  x$model <- without_taxonomy(x$model)
   list(
     class(x), x$fields, x$model, rapply(list(x$model$chain), captured_by, "function", how = "list")
   )
+}
+
+# It only names the categories, and earlier versions did not keep it.
+without_taxonomy <- function(model) {
+  if (is.list(model[["data"]])) model$data$taxonomy <- NULL
+  if (is.list(model[["tables"]])) model$tables <- lapply(model$tables, without_taxonomy)
+  model
 }
 
 # The `depth` is limited, so that recursive functions end.

@@ -9,8 +9,10 @@
 #'    that [make.names()] makes to a header, do not count.
 #' 3. If two ways of matching disagree, or a column looks like ids but does not match, that is an
 #'    error. A column looks like ids if it finds most samples, or if its values are distinct and it
-#'    is text or has such a header.
-#' 4. Rows are taken in order only if the samples have no names, or nothing in `data` suggests any.
+#'    is text or has such a header. Notes and dates do not.
+#' 4. Otherwise rows are taken in order. There is a warning if a column of distinct phrases could be
+#'    ids, or if `data` has ids and the samples are merely numbered 1, 2, 3, as are those of a file
+#'    without names.
 #'
 #' A vector is matched by its names. Without names it is taken in order, unless `data` is in another
 #' order than the samples: then it must be one of the columns.
@@ -67,21 +69,22 @@ ways_to_match <- function(samples, data, id) {
   lapply(at, function(j) new_way(samples, columns[[j]], names(columns)[j], j == 1))
 }
 
-# `rows` are found by name, and `hints` by a mere likeness, such as that of "M03" to 3.
 new_way <- function(samples, column, header, is_first) {
   keys <- as_labels(column)
+  filled <- keys[!is_blank(keys)]
   is_row_names <- header %in% "row.names"
-  is_text <- is_text_column(column) && !all(reads_as_number(keys) | is_blank(keys))
-  says_id <- any(is_text, is_named_like(header, id_header), is_row_names & is.character(column))
+  is_text <- is_text_column(column) && !all(reads_as_number(filled))
+  is_headed <- is_named_like(header, id_header)
+  says_id <- any(is_text, is_headed, is_row_names & is.character(column))
   # Row numbers count only if they fit, and a column only if few of its values repeat.
-  kinds <- if (is_row_names && !is_text) 0 else length(unique(keys[!is_blank(keys)]))
-  rows <- find_names(samples, keys)
+  kinds <- if (is_row_names && !is_text) 0 else length(unique(filled))
   list(
-    header = header, keys = keys, rows = rows, says_id = says_id,
+    header = header, keys = keys, rows = find_names(samples, keys), says_id = says_id,
     title = if (is_row_names) "the row names" else paste("the column", quoted(header)),
     may_be_rank = !any(says_id, is_first, is_row_names) && setequal(keys, seq_along(samples)),
-    is_suspect = says_id && kinds > max(1, 0.9 * length(keys)),
-    hints = if (kinds > max(1, 0.9 * length(keys) - 1)) find_names(samples, keys, TRUE) else rows
+    may_hint = kinds > max(1, 0.9 * length(filled) - 1),
+    is_suspect = says_id && kinds > max(1, 0.9 * length(filled), length(keys) / 2),
+    is_plain_text = is_text && !is_headed && !is_row_names
   )
 }
 
@@ -91,10 +94,13 @@ find_names <- function(samples, keys, by_likeness = FALSE) {
   if (identical(keys, trim(samples))) {
     return(seq_along(keys))
   }
-  spellings <- c(
-    identity, make.names, function(x) sub("^X?0*([0-9]+)$", "\\1", x),
-    if (by_likeness) c(tolower, function(x) sub("^\\D*0*([0-9]+)\\D*$", "\\1", x))
-  )
+  spellings <- c(identity, make.names, function(x) sub("^X?0*([0-9]+)$", "\\1", x))
+  if (by_likeness) {
+    spellings <- c(
+      spellings, header_keys, function(x) sub("^\\D*0*([0-9]+)\\D*$", "\\1", x),
+      function(x) sub("[._-].*", "", x)
+    )
+  }
   texts <- lapply(list(trim(samples), keys), function(x) encodeString(enc2utf8(x)))
   best <- rep(NA_integer_, length(samples))
   for (spell in spellings) {
@@ -115,9 +121,15 @@ choose_way <- function(ways, samples, used) {
   best <- c(named, complete, list(NULL))[[1]]
   in_order <- seq_along(samples)
   rows <- if (is.null(best)) in_order else best$rows
-  rivals <- Filter(function(way) contradicts(way, rows, length(named) > 0, used), ways)
+  # Only names can contradict names. Short of those, a likeness will do, as of "M03" to 3.
+  ways <- lapply(Filter(function(way) way$says_id || length(named) == 0, ways), function(way) {
+    is_needed <- way$may_hint && length(named) == 0
+    c(way, list(hints = if (is_needed) find_names(samples, way$keys, TRUE) else way$rows))
+  })
+  ways <- Filter(function(way) !way$header %in% used || finds_most(way, samples), ways)
+  rivals <- Filter(function(way) contradicts(way, rows), ways)
   if (is.null(best)) {
-    return(c(rivals, Filter(function(way) is_unmatched_id(way, rows, used), ways), list(NULL))[[1]])
+    return(if (length(rivals) > 0) rivals[[1]] else unmatched_ids(ways, samples))
   }
   # Among samples numbered from 1, any ranking of the rows would pass for their names.
   if (best$may_be_rank && any(rows != in_order)) {
@@ -127,11 +139,14 @@ choose_way <- function(ways, samples, used) {
   best
 }
 
-# Does the way find most samples, and some in other rows? Only names can contradict names.
-contradicts <- function(way, rows, are_names, used) {
-  found <- if (are_names) way$rows else way$hints
-  is_heard <- (way$says_id || !are_names) && !(way$header %in% used && anyNA(way$rows))
-  if (!is_heard || mean(is.na(found)) >= 0.5 || all(found == rows, na.rm = TRUE)) {
+finds_most <- function(way, samples) {
+  !anyNA(way$rows) || way$says_id && mean(!is.na(way$rows) | samples %in% way$keys) > 0.5
+}
+
+# Does the way hint at most samples, and at some in other rows?
+contradicts <- function(way, rows) {
+  found <- way$hints
+  if (mean(is.na(found)) >= 0.5 || all(found == rows, na.rm = TRUE)) {
     return(FALSE)
   }
   # Days or doses in even steps overlap the samples' numbers by chance.
@@ -139,9 +154,29 @@ contradicts <- function(way, rows, are_names, used) {
   any(way$says_id, !anyNA(found), !is_scale)
 }
 
-is_unmatched_id <- function(way, rows, used) {
-  way$says_id && mean(is.na(way$rows)) < 0.5 ||
-    way$is_suspect && !way$header %in% used && !identical(way$hints, rows)
+# The way that forbids taking the rows in order, or `NULL`.
+unmatched_ids <- function(ways, samples) {
+  in_order <- seq_along(samples)
+  mostly <- function(text, pattern) sum(is_named_like(text, pattern)) > sum(!is_blank(text)) / 2
+  date <- "^(\\d{1,4}[-/.]\\w{1,3}[-/.]\\d{2,4}|\\d\\d?:\\d\\d)"
+  is_remark <- function(way) {
+    is_date <- mostly(way$keys, date) && !mostly(samples, date)
+    way$is_plain_text && (is_date || is_named_like(way$header, "note|comment|remark|descri"))
+  }
+  suspects <- Filter(function(way) {
+    way$is_suspect && !identical(way$hints, in_order) && !is_remark(way)
+  }, ways)
+  is_firm <- function(way) {
+    !identical(samples, as.character(in_order)) && !(way$is_plain_text && mostly(way$keys, " "))
+  }
+  firm <- c(Filter(function(way) finds_most(way, samples), ways), Filter(is_firm, suspects))
+  if (length(firm) == 0 && length(suspects) > 0) {
+    warn(
+      "The rows of `data` are taken in order, since ", suspects[[1]]$title, " does not hold the ",
+      "samples' names, such as ", quoted(samples[1]), ". ", id_advice
+    )
+  }
+  if (length(firm) > 0) firm[[1]]
 }
 
 id_advice <- paste(
@@ -151,15 +186,12 @@ id_advice <- paste(
 
 abort_unmatched <- function(way, samples, subject = "`data`", advice = id_advice) {
   sample <- samples[which.max(is.na(way$rows))]
-  spare <- way$keys[!seq_along(way$keys) %in% way$rows]
+  spare <- setdiff(way$keys[!seq_along(way$keys) %in% way$rows], c(samples, NA))
+  has_several <- sum(way$keys %in% sample | make.names(encodeString(way$keys)) %in% sample) > 1
   abort_input(
     subject, " seems to name the samples in ", way$title, ", but has ",
-    if (sum(way$keys %in% sample | make.names(encodeString(way$keys)) %in% sample) > 1) {
-      "several entries"
-    } else {
-      "no entry"
-    },
-    " for ", quoted(sample), if (length(spare) > 0) paste(", and no sample is", quoted(spare[1])),
+    if (has_several) "several entries" else "no entry", " for ", quoted(sample),
+    if (length(spare) > 0) paste(", and no sample is", quoted(spare[1])),
     ". Make the names agree. ", advice
   )
 }

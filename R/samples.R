@@ -2,7 +2,7 @@
 
 # The data frame in which formulas are looked up, or `NULL`. Without `data`, it is what `y` holds
 # about its samples.
-sample_table <- function(y, data, counts = quietly(as_counts(y, with_data = TRUE))) {
+sample_table <- function(y, data, counts) {
   if (is.null(data) && !is.null(counts$sample_data)) {
     return(structure(counts$sample_data, matched_by = FALSE, is_own = TRUE))
   }
@@ -13,15 +13,15 @@ sample_table <- function(y, data, counts = quietly(as_counts(y, with_data = TRUE
   data
 }
 
-quietly <- function(code) suppressWarnings(suppressMessages(code))
-
 as_plain_frame <- function(data) {
-  if (isS4(data) && methods::is(data, "DataFrame")) {
+  is <- function(class) isS4(data) && methods::is(data, class)
+  if (is("phyloseq")) data <- phyloseq::access(data, "sam_data")
+  if (is("DataFrame")) {
     samples <- rownames(data)
     data <- list2DF(as.list(data@listData), nrow(data))
     row.names(data) <- if (!anyDuplicated(samples)) samples
   }
-  if (isS4(data) && methods::is(data, "sample_data")) methods::as(data, "data.frame") else data
+  if (is("sample_data")) methods::as(data, "data.frame") else data
 }
 
 # A factor without unused levels.

@@ -29,7 +29,7 @@ without a name at that rank are pooled under the last name that they have, so no
 }
 \value{
 A numeric matrix with a row for each sample. A sparse matrix stays sparse, as does a biom
-table of over 50 million cells. A taxonomy is kept as the attribute \code{"taxonomy"}, a data frame.
+table of over 50 million cells. A taxonomy is kept, unprinted, as the result's \code{\link[=comment]{comment()}}.
 }
 \description{
 Turns what a tool exported, or what a reader made of it, into a matrix with one row a sample and
@@ -46,7 +46,7 @@ A format is known only by a signature that an ordinary table cannot have. All bu
    \code{"featurecounts"} \tab \code{Geneid}; coordinates; or samples named \code{.bam} \tab the annotation \cr
    \code{"bracken"} \tab \code{taxonomy_id}, with \verb{_num} and \verb{_frac} \tab all but \verb{_num} \cr
    \code{"taxpasta"} \tab \code{taxonomy_id} \tab the ids \cr
-   \code{"biom"} \tab \verb{#OTU ID}, \verb{Feature ID}, or a \code{taxonomy} of lineages \tab the taxonomy \cr
+   \code{"biom"} \tab \verb{#OTU ID}, \verb{Feature ID}, or a \code{taxonomy} of text \tab the taxonomy \cr
    \code{"qiime2"} \tab \code{index}, then lineages, as in \verb{level-6.csv} \tab the samples' data \cr
    \code{"htseq"} \tab a row \verb{__no_feature}, or STAR's \code{N_noFeature} \tab such rows \cr
 }
@@ -61,8 +61,10 @@ the way to read them. A \code{matrix.mtx} beside 10x's barcodes and features is 
 \itemize{
 \item A column of text gives the names, and other text or dates are the samples' data, as in
 \link{sample_matching}. Where rows are taxa, lineages or columns named for ranks are the taxonomy.
-\item A column of numbers is counts, unless its header is empty, \code{sample}, \code{site} or like \code{plot_id};
-or is a word like \code{plot} and the numbers run in order.
+\item A column of numbers is counts, unless its header is empty, \code{sample}, \code{site} or like \code{plot_id}.
+A word such as \code{plot} or \code{subject} needs a second sign: the numbers run in order, the other
+headers are codes, or it leads the table with a number for each row or block. Without one it is
+an error, which \code{format = "plain"} settles; but \code{population} among other words is counts.
 \item Titles, comments, footnotes, rows without counts and empty columns without a name are dropped.
 So is a row or column labelled Total or Sum that holds the sums.
 \item A missing, negative or fractional value is an error that names the cell. Nothing further than

@@ -15,8 +15,10 @@ other numbers, such as the row numbers that sorting leaves. Leading zeros, and t
 that \code{\link[=make.names]{make.names()}} makes to a header, do not count.
 \item If two ways of matching disagree, or a column looks like ids but does not match, that is an
 error. A column looks like ids if it finds most samples, or if its values are distinct and it
-is text or has such a header.
-\item Rows are taken in order only if the samples have no names, or nothing in \code{data} suggests any.
+is text or has such a header. Notes and dates do not.
+\item Otherwise rows are taken in order. There is a warning if a column of distinct phrases could be
+ids, or if \code{data} has ids and the samples are merely numbered 1, 2, 3, as are those of a file
+without names.
 }
 
 A vector is matched by its names. Without names it is taken in order, unless \code{data} is in another

@@ -71,6 +71,10 @@ test_that("`rank` agrees with phyloseq", {
     genera[, ], count_table(phyloseq::tax_glom(object, "Genus", NArm = FALSE))[, ],
     ignore_attr = "dimnames"
   )
+  phyloseq::sample_data(object) <- data.frame(soil = wood_soil, row.names = rownames(woods))
+  expect_equal(as.character(dirmult_fit(genera, ~soil, object, draws = 0)$group), wood_soil)
+  object@tax_table <- phyloseq::tax_table(ranks[2:1, ])
+  expect_equal(colnames(read_quietly(object, rank = "Genus")), c("p", "q", "unclassified"))
 })
 
 test_that("genotypes give a table for each locus", {

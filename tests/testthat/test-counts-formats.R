@@ -31,7 +31,7 @@ for (tool in names(exports)) {
     skip <- sum(startsWith(export$lines, "# "))
     expect_export <- function(x, labelled = identity) {
       messages <- capture_messages(counts <- count_table(x))
-      expect_identical(labelled(counts), labelled(export$counts), ignore_attr = "taxonomy")
+      expect_identical(labelled(counts), labelled(export$counts), ignore_attr = "comment")
       expect_length(messages, 1)
       expect_match(messages, tool)
     }
@@ -109,28 +109,54 @@ test_that("one common word neither drops a column nor turns a table", {
   counts <- rbind(c(12, 30, 5, 9), c(12, 4, 44, 2), c(7, 9, 1, 30))
   headers <- c(
     "Population,Economy,Health,Crime", "Start,Middle,End,Length", "Start,End,Length,Other",
-    "Subject,Verb,Object,Other", "Ecology,Taxonomy,Genetics,Other", "Label,Group,Other,None"
+    "Ecology,Taxonomy,Genetics,Other", "Label,Group,Other,None"
   )
   for (header in headers) {
-    expected <- `colnames<-`(counts, strsplit(header, ",")[[1]])
+    expected <- `dimnames<-`(counts, list(1:3, strsplit(header, ",")[[1]]))
     expect_equal(read_lines(header, apply(counts, 1, paste, collapse = ",")), expected)
     expect_equal(expect_silent(count_table(expected)), expected)
   }
-  expect_equal(rownames(read_lines("plot,a,b", "1,5,6", "2,0,9", "3,4,4")), c("1", "2", "3"))
-  expect_warning(read_lines("plot,a,b", "31,5,6", "2,0,9", "17,4,4"), "looks like an index")
   expect_warning(kept <- read_lines("site,a,b,Taxonomy", "p,5,6,oak", "q,0,9,ash"), "like taxa")
   expect_equal(rownames(kept), c("p", "q"))
+})
+
+test_that("numbers under a word like `plot` are labels, or counts, or an error that says so", {
+  read <- function(header, first, ...) {
+    read_lines(header, paste(first, c(5, 0, 4, 8), c(6, 9, 4, 1), sep = ","), ...)
+  }
+  expect_labels <- function(header, first) {
+    expect_equal(rownames(read(header, first)), as.character(first))
+  }
+  for (header in c("plot,a,b", "Subject,Correct,Wrong", "population,A1,A2")) {
+    expect_labels(header, c(31, 2, 17, 9))
+    expect_labels(header, c(205, 205, 101, 101))
+  }
+  expect_labels("Population,Oak,Ash", 1:4)
+  expect_equal(colnames(read_lines("sample,subject,a,b", "x,7,3,4", "y,3,5,6")), c("a", "b"))
+  expect_warning(issues <- read("Population,Economy,Crime", c(31, 2, 17, 9)), "like an index")
+  expect_equal(ncol(issues), 3)
+  expect_equal(ncol(read("Subject,Verb,Object", c(0, 12, 0, 7))), 3)
+  expect_input_error(read("Subject,Verb,Object", c(12, 12, 7, 3)), "labels or counts.*\"plain\"")
+  expect_input_error(read("Nurse,Patient,Doctor", c(12, 5, 7, 3)), "labels or counts")
+  expect_equal(ncol(read("Subject,Verb,Object", c(12, 12, 7, 3), format = "plain")), 3)
 })
 
 test_that("the exports of profilers and read counters give their counts and nothing else", {
   expected <- rbind(a = c(x = 5, y = 7), b = c(0, 12))
   expect_read <- function(..., labels = c("x", "y"), samples = c("a", "b")) {
     expected <- `dimnames<-`(expected, list(samples, labels))
-    expect_equal(read_lines(...), expected, ignore_attr = "taxonomy")
+    expect_equal(read_lines(...), expected, ignore_attr = "comment")
     frame <- read.csv(text = c(...), check.names = FALSE)
-    expect_equal(suppressMessages(count_table(frame)), expected, ignore_attr = "taxonomy")
+    expect_equal(suppressMessages(count_table(frame)), expected, ignore_attr = "comment")
   }
   expect_read("index,k__X,k__Y,day", "a,5,7,3", "b,0,12,9", labels = c("k__X", "k__Y"))
+  expect_read("index,B;x,B;y,day", "a,5,7,3", "b,0,12,9", labels = c("B;x", "B;y"))
+  expect_read("OTU,a,b,taxonomy", "8,5,0,k__B", "3,7,12,k__A", labels = c("8", "3"))
+  expect_read("id,a,b,Taxonomy", "x,5,0,Blautia", "y,7,12,Dorea")
+  expect_read("taxonomy,a,b", "x,5,0", "y,7,12")
+  expect_read("gene,a.bam,b.bam", "8,5,0", "3,7,12",
+    labels = c("8", "3"), samples = c("a.bam", "b.bam")
+  )
   expect_read("taxonomy_id,a,b", "562,5,0", "9606,7,12", labels = c("562", "9606"))
   expect_read(
     "name,taxonomy_id,taxonomy_lvl,a_num,a_frac,b_num,b_frac", "x,562,S,5,0.4,0,0",
@@ -149,7 +175,7 @@ test_that("the exports of profilers and read counters give their counts and noth
 test_that("`format` names a layout, and a plain table is left as it is, by samplers too", {
   lines <- c("Geneid,Length,Total", "1,5,6", "2,7,9")
   plain <- expect_silent(read_lines(lines, format = "plain"))
-  expect_equal(plain[, ], cbind(Geneid = 1:2, Length = c(5, 7), Total = c(6, 9)))
+  expect_equal(plain[, ], cbind(Geneid = c("1" = 1, "2" = 2), Length = c(5, 7), Total = c(6, 9)))
   expect_equal(colnames(expect_silent(rdirmult_direct(1, plain))$alpha), colnames(plain))
   expect_input_error(read_lines("site,a,note", "p,1,wet", format = "plain"), "\"wet\"")
   expect_equal(
@@ -176,9 +202,9 @@ test_that("`rank` sums by lineage and loses no count, and the taxonomy names the
   )
   genera <- read_lines(lines, rank = "genus")
   expect_equal(genera["b", ], c(
-    Blautia = 22, "unclassified F" = 200, "Blautia 1" = 0, unclassified = 3000
+    "Blautia (F)" = 22, "unclassified F" = 200, "Blautia (P)" = 0, unclassified = 3000
   ))
-  expect_equal(attr(genera, "taxonomy")$Phylum, c("F", "F", "P", NA))
+  expect_equal(unname(comment(genera)[, "Phylum"]), c("F", "F", "P", NA))
   whole <- read_lines(lines)
   expect_equal(taxon_names(as_counts(whole)), c("Blautia obeum", "Blautia", "F", "Blautia", "5"))
   expect_equal(suppressMessages(count_table(whole, rank = "Genus")), genera)
@@ -193,4 +219,22 @@ test_that("`rank` sums by lineage and loses no count, and the taxonomy names the
   )
   expect_input_error(read_lines(lines, rank = "Tribe"), "the ranks \"Kingdom\"")
   expect_input_error(count_table(paper_1, rank = "Genus"), "no taxonomy")
+})
+
+test_that("a taxonomy is not printed, follows the counts, and is no part of a model", {
+  y <- read_lines("#OTU ID,a,b,taxonomy", "1,1,2,k__B;p__F", "2,5,3,k__B;p__P", "3,4,4,k__A")
+  expect_equal(capture_output(print(y)), capture_output(print(y[, ])))
+  counts <- as_counts(y)
+  expect_equal(taxon_names(take_samples(counts, 2)), c("F", "P", "A"))
+  expect_equal(taxon_names(take_categories(counts, 2:3)), c("P", "A"))
+  samplers <- list(
+    function(y) rdirmult_direct(2, y), function(y) rdirmult_shared(2, list(y, y)),
+    function(y) dirmult_fit(y, draws = 2)
+  )
+  for (draw in samplers) expect_equal(draw_count(c(draw(y), draw(y[, ]))), 4)
+})
+
+test_that("clades that hold other rows of the table give a warning", {
+  lines <- c("clade_name,a,b", "k__B,10,10", "k__B|p__F,7,6", "k__B|p__G,3,4")
+  expect_warning(read_lines(lines, rank = "Phylum"), "row 1 \\(\"k__B\"\\).*twice")
 })

@@ -66,6 +66,36 @@ test_that("covariates are not taken for ids", {
   expect_equal(groups_of(woods, ~tree, data.frame(tree = month.abb)), month.abb)
 })
 
+test_that("notes and dates are not ids, and phrases are doubted but not refused", {
+  sheet <- data.frame(soil = wood_soil, notes = month.name, taken = paste0("2021-03-", 10 + mixed))
+  expect_equal(expect_silent(groups_of(woods, ~soil, sheet)), wood_soil)
+  expect_input_error(groups_of(named_woods(paste0(11:22, "/3/2021")), ~soil, sheet), "\"taken\"")
+  sheet$place <- paste(month.name, "wood")
+  expect_warning(groups <- groups_of(woods, ~soil, sheet), "in order.*\"place\".*`id`")
+  expect_equal(groups, wood_soil)
+  alike <- named_woods(paste0(tolower(month.name), "_wood")[mixed])
+  expect_input_error(groups_of(alike, ~soil, sheet), "\"place\"")
+})
+
+test_that("ids with gaps, and samples that share a name, are not taken in order", {
+  sheet <- data.frame(soil = wood_soil, file = replace(month.abb, 1:2, NA))
+  expect_input_error(groups_of(woods, ~soil, sheet), "\"file\"")
+  twice <- named_woods(rep(month.abb[1:6], each = 2))
+  sheet$file <- rownames(twice)
+  expect_equal(groups_of(twice, ~soil, sheet), wood_soil)
+  expect_input_error(groups_of(twice, ~soil, sheet[12:1, ]), "several entries")
+})
+
+test_that("the samples of a file without names are numbered from 1", {
+  path <- withr::local_tempfile()
+  write.csv(woods, path, row.names = FALSE)
+  sheet <- data.frame(sample = mixed, soil = wood_soil[mixed])
+  expect_equal(groups_of(path, ~soil, sheet), wood_soil)
+  sheet <- data.frame(sample = month.abb, soil = wood_soil)
+  expect_warning(groups <- groups_of(path, ~soil, sheet), "in order")
+  expect_equal(groups, wood_soil)
+})
+
 test_that("a vector beside data in another order is placed by that data, or refused", {
   sheet <- data.frame(sample = rownames(woods), soil = wood_soil)[mixed, ]
   expect_equal(groups_of(woods, sheet$soil, sheet), wood_soil)

@@ -35,7 +35,7 @@ sequential_p_values <- function(reached, tried, is_enumerated) {
 
 category_p_values <- function(test, run, at = seq_along(test$start)) {
   raw <- run_test(test, run, at = at)
-  sequential_p_values(raw$reached, raw$tried, test$is_enumerated)
+  pmax(sequential_p_values(raw$reached, raw$tried, test$is_enumerated), raw$least_p)
 }
 
 # Runs `tests` that share one adjustment over `rows` rows. If the strongest categories are held back

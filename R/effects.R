@@ -26,6 +26,9 @@
 #' rank in the fitted distribution, which finds a category that vanishes. The statistic is the larger
 #' of their two score statistics. What the other columns leave of the tested ones is permuted, and
 #' the information is worked out afresh each time, but never taken to be less than at even depth.
+#' Nor is a p-value ever below the chance that the samples with counts lie as far along the tested
+#' columns as they do. Without these two floors, rare categories would pass for changed wherever
+#' depth differs between the groups.
 #'
 #' The level is exact if the samples are exchangeable, and approximate with other terms or unequal
 #' depth; `vignette("performance")` has the measured rates.

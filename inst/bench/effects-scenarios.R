@@ -96,6 +96,9 @@ scenarios <- lapply(list(
   null = two_groups,
   null_depth = function(table) with_unequal_depth(two_groups(table)),
   null_depth_10_50 = function(table) with_unequal_depth(two_groups(table, c(10, 50))),
+  null_depth_sparse = function(table) {
+    with_unequal_depth(two_groups(as.matrix(package_data("throat.otu.tab", "GUniFrac"))))
+  },
   signal_depth = function(table) with_unequal_depth(with_signal(two_groups(table), table)),
   null_confounder = function(table) with_confounder(two_groups(table)),
   bloom = function(table) with_bloom(with_signal(two_groups(table), table), table),

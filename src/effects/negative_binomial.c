@@ -4,10 +4,11 @@
 
 /* digamma(x) - log(x) */
 static double digamma_less_log(double x) {
-  double start = x;
+  const int32_t steps = x < 6 ? 6 : 0;
+  const double start = x + steps;
   double skipped = 0;
-  for (int32_t steps = 0; start < 6; start = x + ++steps) {
-    skipped += 1 / start;
+  for (int32_t i = 0; i < steps; i++) {
+    skipped += 1 / (x + i);
   }
   const double r = 1 / (start * start);
   return (start > x ? log(start / x) : 0) - skipped - 0.5 / start -

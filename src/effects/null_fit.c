@@ -11,8 +11,9 @@ static const double LOG_SIZE_VARIANCE = 4; /* of the prior on log k, about 0 */
 
 null_fit null_fit_new(const null_design *design) {
   const int64_t height = design->height;
-  return (null_fit){SCRATCH_ZEROS(double, height), 1,
-                    SCRATCH_ZEROS(double, height *(RESIDUALS + design->columns)), 0};
+  return (null_fit){.weight = SCRATCH_ZEROS(double, height),
+                    .columns =
+                        SCRATCH_ZEROS(double, (RESIDUALS + design->columns) * height)};
 }
 
 null_fit null_fit_even(const null_design *design) {
@@ -215,7 +216,7 @@ void null_fit_find(null_fit *fit, const null_design *design, const null_space *s
     space->eta[i] = log(space->mu[i]);
     space->move[i] = 0;
   }
-  const double k = find_mode(fit, design, space, self);
+  const double k = fit->size = find_mode(fit, design, space, self);
   double *const score = fit->columns;
   double *const rank = fit->columns + design->height;
   fit->mean_weight = 0;

@@ -24,6 +24,7 @@ typedef struct {
   double *columns;
   double
       score_scale; /* that root, and negative if the rest stood in for the category */
+  double size;     /* k */
 } null_fit;
 
 typedef struct {
@@ -35,7 +36,8 @@ null_fit null_fit_new(const null_design *design);
 null_fit null_fit_even(const null_design *design); /* weights of 1, no residuals */
 null_space null_space_new(const null_design *design);
 
-/* Fits the counts in the space's `y`, which it may overwrite. */
+/* Fits the counts in the space's `y`, which it may overwrite, and leaves their means
+ * in `mu`. */
 void null_fit_find(null_fit *fit, const null_design *design, const null_space *space,
                    worker *self);
 

@@ -2,6 +2,7 @@
 
 #include "base/compiler.h"
 #include "base/scratch.h"
+#include "effects/placement.h"
 #include "numerics/arithmetic.h"
 #include "numerics/matrix.h"
 
@@ -19,6 +20,7 @@ typedef struct {
   null_fit even; /* with weights of 1 */
   column_scores even_scores;
   int32_t *labels;
+  placed_unit *units;
   double *x;        /* as arranged */
   double *products; /* of each column of x with itself and those before */
   double *sums;
@@ -31,6 +33,7 @@ void *score_test_workspace(const score_test *test) {
       .test = test,
       .space = null_space_new(&test->design),
       .even = null_fit_even(&test->design),
+      .units = SCRATCH(placed_unit, test->arrangements.units),
       .labels = SCRATCH(int32_t, test->arrangements.units),
       .x = SCRATCH_ZEROS(double, height * test->tested),
       .products = SCRATCH_ZEROS(double, height * test->tested * (test->tested + 1) / 2),
@@ -116,6 +119,45 @@ static double statistic_of(const test_workspace *own, const null_fit *fit) {
   return larger(sums[0], sums[1]);
 }
 
+/* Along the columns' fitted direction, for the residual that shows more. Blocks without
+ * counts have no residuals once their levels are out, and need no such care. */
+static double least_p_of(const test_workspace *own, const null_fit *fit,
+                         const column_scores *found) {
+  const score_test *const test = own->test;
+  const arrangement_plan *const plan = &test->arrangements;
+  if (test->design.blocks > 0) {
+    return 0;
+  }
+  double slopes[RESIDUALS][LARGEST_SQUARE];
+  double sums[RESIDUALS] = {0};
+  for (int32_t a = 0; a < test->tested; a++) {
+    for (int32_t r = 0; r < RESIDUALS; r++) {
+      const double information = found->information[a];
+      slopes[r][a] = information > 0 ? found->score[a][r] / information : 0;
+      sums[r] += slopes[r][a] * found->score[a][r];
+    }
+  }
+  for (int32_t u = 0; u < plan->units; u++) {
+    own->units[u] = (placed_unit){0, 0, false};
+    for (int32_t a = 0; a < test->tested; a++) {
+      own->units[u].place +=
+          slopes[sums[1] > sums[0]][a] *
+          test->values[(int64_t)plan->observed[u] * test->tested + a];
+    }
+  }
+  for (int32_t i = 0; i < test->design.samples; i++) {
+    placed_unit *const unit = &own->units[test->unit[i]];
+    unit->chance -=
+        (1 - unit->chance) * expm1(-fit->size * log1p(own->space.mu[i] / fit->size));
+    unit->has_count |= own->space.y[i] > 0;
+  }
+  double chance = 1;
+  for (int32_t s = 0, start = 0; s < plan->strata; start = plan->end[s++]) {
+    chance *= placement_chance(own->units + start, plan->end[s] - start);
+  }
+  return chance;
+}
+
 static void observe(test_workspace *own, null_fit *fit, int32_t category,
                     worker *self) {
   const score_test *const test = own->test;
@@ -128,6 +170,7 @@ static void observe(test_workspace *own, null_fit *fit, int32_t category,
   column_scores found = {{{0}}, {0}};
   find_scores(own, fit, &found);
   test->observed[category] = statistic_of(own, fit);
+  test->least_p[category] = least_p_of(own, fit, &found);
   test->reached[category] = test->tried[category] = 0;
   test->effect[category] = fit->score_scale * found.score[0][0] / found.information[0];
   test->effect_variance[category] =

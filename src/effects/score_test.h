@@ -27,7 +27,7 @@ typedef struct {
   double enough;
   bool wants_sums;
   /* By category. The last two are for one scoring step in X's first column. */
-  double *observed, *reached, *tried, *effect, *effect_variance;
+  double *observed, *reached, *tried, *least_p, *effect, *effect_variance;
 } score_test;
 
 /* Main thread only. */

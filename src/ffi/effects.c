@@ -43,6 +43,7 @@ SEXP ffi_score_test(SEXP spec, SEXP settings) {
   test.observed = ffi_add_vector(&run, "observed", test.categories);
   test.reached = ffi_add_vector(&run, "reached", test.categories);
   test.tried = ffi_add_vector(&run, "tried", test.categories);
+  test.least_p = ffi_add_vector(&run, "least_p", test.categories);
   test.effect = ffi_add_vector(&run, "effect", test.categories);
   test.effect_variance = ffi_add_vector(&run, "effect_variance", test.categories);
   for (int32_t thread = 0; thread < run.plan.threads; thread++) {

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
   double z[MOST_COEFFICIENTS], precision;
-  double proposals;
+  int64_t proposals;
 } regression_draw;
 
 typedef enum { DRAW_MADE, DRAW_OUT_OF_REACH, DRAW_ABOVE_ENVELOPE } draw_outcome;

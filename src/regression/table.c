@@ -51,7 +51,7 @@ static void store(const regression_table *table, int64_t category, int64_t row,
   }
   table->precision[category * table->draws + row] = draw->precision;
   table->proposals[category * table->draws + row] =
-      (int32_t)smaller(draw->proposals, INT32_MAX);
+      (int32_t)smaller((double)draw->proposals, INT32_MAX);
 }
 
 double regression_job(void *workspace, stream_key unused, int64_t job, worker *self) {

@@ -32,7 +32,8 @@ calls <- quote({
   spec <- dirmult_spec(dirmult_model(y, dirmult_prior()))
   envelope <- list(spec = spec, call = function(...) .Call(ffi_dirmult_envelope, ..1, ..2))
   probe <- list(call = function(...) .Call(ffi_regression_envelope, ..1, ..2), spec = c(
-    regression_spec(betabinom_fit(y ~ 1, draws = 0)$model), list(hits = y[, 1], z = 0, precision = 1)
+    regression_spec(betabinom_fit(y ~ 1, draws = 0)$model),
+    list(hits = y[, 1], z = 0, precision = 1)
   ))
   list(
     rdirmult_perfect(2, y, dirmult_prior(log_density = function(x) -x), 20)$alpha,

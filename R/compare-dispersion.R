@@ -3,9 +3,9 @@
 # More would refine a single p-value to no purpose, and all their statistics are kept.
 most_dispersion_permutations <- 99999
 
-# A group's overdispersion is the mean over its units of their spread. The statistic for a ratio r is
-# (m1 - r m0) over its standard error. Permutations give its distribution at r = 1, and the interval
-# holds every r that their critical value would pass, as Fieller's does.
+# A group's overdispersion is the mean over its units of their spread. The statistic for a ratio r
+# is (m1 - r m0) over its standard error. Permutations give its distribution at r = 1, and the
+# interval holds every r that their critical value would pass, as Fieller's does.
 compare_dispersions <- function(pair, permutations, run, level) {
   scheme <- pair$scheme
   unit <- scheme$unit + 1
@@ -22,14 +22,16 @@ compare_dispersions <- function(pair, permutations, run, level) {
   scheme$arrangements <- count_arrangements(is_first, stratum)
   scheme <- with_permutations(scheme, min(permutations, most_dispersion_permutations))
   sizes <- over_arrangements(scheme, run, function(labels) size(moments(labels == 2)))
-  sizes <- sort(c(sizes, if (!scheme$is_enumerated) size(own)), decreasing = TRUE) * (1 + 1e-7) + 1e-7
+  sizes <- sort(c(sizes, if (!scheme$is_enumerated) size(own)), decreasing = TRUE)
+  sizes <- sizes * (1 + 1e-7) + 1e-7 # so that rounding breaks no tie
   critical <- sizes[floor((1 - level) * length(sizes) + 1e-9) + 1]
   ratio <- if (own$first > 0 || own$second > 0) max(own$first, 0) / max(own$second, 0) else NA
   c(mean(sizes >= size(own)), ratio, if (is.na(ratio)) c(NA, NA) else fieller_limits(own, critical))
 }
 
-# A sample's squared distance from its group's mean shares, less what counting alone would give, over
-# the most that it could be. The means are taken within strata if every group has three units there.
+# A sample's squared distance from its group's mean shares, less what counting alone would give,
+# over the most that it could be. The means are taken within strata if every group has three units
+# there.
 unit_spreads <- function(counts, unit, is_first, stratum) {
   cell <- row_classes(cbind(is_first, stratum))
   if (min(tabulate(cell)) < 3) cell <- is_first + 1
@@ -51,8 +53,8 @@ unit_spreads <- function(counts, unit, is_first, stratum) {
   rowsum(excess / pmax(most, 1e-12), unit)[, 1] / tabulate(unit)
 }
 
-# Each group's mean and its variance, for each column of `is_first`. A stratum has the same weight in
-# both groups, that of Mantel and Haenszel.
+# Each group's mean and its variance, for each column of `is_first`. A stratum has the same weight
+# in both groups, that of Mantel and Haenszel.
 group_moments <- function(spread, is_first, stratum) {
   firsts <- (rowsum(is_first[, 1] + 0, stratum)[, 1] / tabulate(stratum))[stratum]
   centre <- mean(spread)

@@ -1,16 +1,16 @@
 #' Which categories differ between groups?
 #'
-#' The short form of [betabinom_fit()] and [test_effects()], for one grouping. It compares each group
-#' with a reference, category by category. The effects come from a regression on the samples of those
-#' two groups, with the draws and seed of `fit`, and the p and q values from the permutation test of
-#' [test_effects()]. **Decide which categories differ by `q_value`, and say how much by the
-#' effects.**
+#' The short form of [betabinom_fit()] and [test_effects()], for one grouping. It compares each
+#' group with a reference, category by category. The effects come from a regression on the samples
+#' of those two groups, with the draws and seed of `fit`, and the p and q values from the
+#' permutation test of [test_effects()]. **Decide which categories differ by `q_value`, and say how
+#' much by the effects.**
 #'
 #' This compares **shares**. When one abundant category rises, the shares of all the others fall,
 #' though their amounts may not have changed. [test_effects()] can allow for that.
 #'
-#' @param fit A result of [dirmult_fit()] with at least two groups. Its prior and `dispersion` play no
-#'   part here.
+#' @param fit A result of [dirmult_fit()] with at least two groups. Its prior and `dispersion` play
+#'   no part here.
 #' @param reference String: the group that the others are compared with. By default, the first.
 #' @param permutations Whole number, as in [test_effects()]. Their seed comes from R's generator, so
 #'   [set.seed()] makes them repeatable.
@@ -18,20 +18,20 @@
 #'   compared within strata, in the effects as in the test, and each group's share is averaged over
 #'   the strata of both. Use it for paired samples and batches.
 #' @param cluster `NULL`, or clusters, given in the same way. A cluster's samples are permuted
-#'   together, and must be in one group. Use it for repeated samples of one subject. The intervals of
-#'   the categories still treat the samples as independent.
+#'   together, and must be in one group. Use it for repeated samples of one subject. The intervals
+#'   of the categories still treat the samples as independent.
 #' @param level Number between 0 and 1: the probability of the intervals.
 #'
 #' @section Tests of the whole:
 #' `composition_p` tests whether any category differs, by the sum of the statistics of those seen in
 #' three or more samples.
 #'
-#' The overdispersion is estimated by moments, about each group's own mean: it is the variance of the
-#' samples' shares beyond that of counting, summed over the categories, as a part of the most that it
-#' could be. So the abundant categories weigh most, and it can differ from that of `fit`, which
-#' assumes the model. The ratio, its interval and its p-value all come from one permuted statistic:
-#' the 95% interval leaves out 1 just when p is at most 0.05. The ratio is `NA` if a group has one
-#' sample, or neither is overdispersed.
+#' The overdispersion is estimated by moments, about each group's own mean: it is the variance of
+#' the samples' shares beyond that of counting, summed over the categories, as a part of the most
+#' that it could be. So the abundant categories weigh most, and it can differ from that of `fit`,
+#' which assumes the model. The ratio, its interval and its p-value all come from one permuted
+#' statistic: the 95% interval leaves out 1 just when p is at most 0.05. The ratio is `NA` if a
+#' group has one sample, or neither is overdispersed.
 #'
 #' @return A data frame of class `group_comparison`, with a row for each category and each group but
 #'   the reference:

@@ -75,8 +75,8 @@ joint_p_value <- function(test, run, permutations) {
   sequential_p_values(reached, tried, test$is_enumerated)
 }
 
-# Sets the test's `shift` to the typical category's change, and `typical` to that change for one unit
-# of the first column. A scoring step falls short of a large change, so it is repeated.
+# Sets the test's `shift` to the typical category's change, and `typical` to that change for one
+# unit of the first column. A scoring step falls short of a large change, so it is repeated.
 against_typical <- function(test, run) {
   x <- t(test$values)[test$labels[test$unit + 1] + 1, , drop = FALSE] * test$carrier
   moved <- numeric(ncol(x))

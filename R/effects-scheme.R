@@ -18,7 +18,8 @@ residual_columns <- function(x, z, strata) {
   less_projection(less_block_means(x, strata), orthonormal_basis(less_block_means(z, strata), z))
 }
 
-# With fewer arrangements of whole blocks, an interaction could not be found in a table of any width.
+# With fewer arrangements of whole blocks, an interaction could not be found in a table of any
+# width.
 fewest_for_products <- 1000
 
 choose_scheme <- function(x, z, blocks) {

@@ -79,8 +79,8 @@ check_columns <- function(x, has_intercept, where = "") {
   if (!all(sizes < 1e150)) refuse(which.max(!sizes < 1e150), " is too large. Rescale it.")
   if (any(is_constant(x))) {
     refuse(
-      which.max(is_constant(x)), " is constant", where, ". Leave its term out of `formula`; or, if no ",
-      "sample has that combination of levels, use `interaction(a, b, drop = TRUE)`."
+      which.max(is_constant(x)), " is constant", where, ". Leave its term out of `formula`; or, ",
+      "if no sample has that combination of levels, use `interaction(a, b, drop = TRUE)`."
     )
   }
   x <- unit_columns(if (has_intercept) less_means(x) else x)
@@ -89,8 +89,8 @@ check_columns <- function(x, has_intercept, where = "") {
     j <- parts$pivot[parts$rank + 1]
     others <- colnames(x)[which(abs(qr.coef(parts, x[, j])) > 1e-6)]
     refuse(
-      j, " is aliased", where, ": it follows from ", toString(quoted(others)), ", so their effects ",
-      "cannot be told apart. Leave one of those terms out of `formula`."
+      j, " is aliased", where, ": it follows from ", toString(quoted(others)), ", so their ",
+      "effects cannot be told apart. Leave one of those terms out of `formula`."
     )
   }
 }

@@ -67,11 +67,14 @@ call_regression <- function(spec, settings) {
   jobs <- size * ceiling(draws / slice)
   poll <- settings$poll
   settings[c("count", "draws", "slice", "pilot_streams", "poll")] <- list(
-    jobs, draws, slice, stream_numbers$pilot, function(finished) poll(floor(draws * finished / jobs))
+    jobs, draws, slice, stream_numbers$pilot,
+    function(finished) poll(floor(draws * finished / jobs))
   )
   raw <- .Call(ffi_regression, spec, settings)
   # A failure is kept with the draws, so that it survives any cutting and joining.
-  for (job in which(raw$steps > 0)) raw$proposals[, (job - 1) %% size + 1] <- -as.integer(raw$steps[job])
+  for (job in which(raw$steps > 0)) {
+    raw$proposals[, (job - 1) %% size + 1] <- -as.integer(raw$steps[job])
+  }
   finished <- min(draws, settled_count(raw$steps) %/% size * slice)
   raw$steps <- rep(c(0, NA), c(finished, draws - finished))
   raw

@@ -15,7 +15,8 @@ read_study <- function(formula, data, blocks, subset, na_action, id) {
   used <- setdiff(unlist(lapply(list(attr(terms, "variables"), blocks), variables_in)), own)
   aligned <- align_variables(counts, data, id, used, setdiff(variables_in(subset), own), home)
   frame <- whole_frame(terms, blocks, aligned$data, response$is_missing)
-  is_chosen <- chosen_samples(in_formula(eval(subset, aligned$data, home), "subset"), aligned, counts)
+  subset <- in_formula(eval(subset, aligned$data, home), "subset")
+  is_chosen <- chosen_samples(subset, aligned, counts)
   is_empty <- margin_totals(counts, "row") == 0 & !response$is_missing
   frame <- complete_frame(frame[is_chosen & !is_empty, , drop = FALSE], na_action)
   rows <- match(row.names(frame), row.names(aligned$data))
@@ -76,7 +77,7 @@ variables_in <- function(code) {
 # A missing count in columns of `data` is left to `na.action`, as glm() leaves it.
 read_response <- function(code, data, home) {
   y <- in_formula(eval(code, data, home))
-  is_file <- is.character(y) && length(y) == 1
+  is_file <- is.character(y) & length(y) == 1
   if (is.atomic(y) && NCOL(y) == 1 && !is_file) {
     abort_input(
       "The left side of `formula` must have a column for each of two or more categories. For one ",
@@ -84,7 +85,7 @@ read_response <- function(code, data, home) {
     )
   }
   is_missing <- FALSE
-  if (is.matrix(y) && is.numeric(y) && is.call(code) && identical(code[[1]], quote(cbind))) {
+  if (is.numeric(y) && identical(as.list(code)[[1]], quote(cbind))) {
     is_missing <- is.na(rowSums(y))
     y[is_missing, ] <- 0
     attr(y, "samples") <- "rows"
@@ -110,7 +111,8 @@ block_expression <- function(blocks, data) {
   blocks[[2]]
 }
 
-# `data` in the order of the samples, joined by the variables outside it that have an entry a sample.
+# `data` in the order of the samples, joined by the variables outside it that have an entry a
+# sample.
 align_variables <- function(counts, data, id, used, also_used, home) {
   id <- check_id(if (is.null(id)) attr(data, "matched_by") else id, data, counts)
   wanted <- union(used, also_used)
@@ -221,8 +223,8 @@ check_finite_frame <- function(frame) {
     if (!is.na(at)) {
       abort_input(
         "The covariate ", quoted(names(frame)[j]), " is ", values[at], " for the sample ",
-        quoted(row.names(frame)[(at - 1) %% nrow(frame) + 1]), ". Correct it, or leave that sample ",
-        "out with `subset`."
+        quoted(row.names(frame)[(at - 1) %% nrow(frame) + 1]), ". Correct it, or leave that ",
+        "sample out with `subset`."
       )
     }
   }

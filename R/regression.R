@@ -44,7 +44,8 @@
 #' coefficient is then the effect within a block, however unbalanced the blocks are. A column that
 #' is constant in each block compares whole blocks: in `~ time * arm`, `arm` is the difference
 #' between the arms over all their times. Blocks have no effects of their own, so intervals within
-#' blocks tend to be too wide, and those between blocks too narrow. [test_effects()] allows for both.
+#' blocks tend to be too wide, and those between blocks too narrow. [test_effects()] allows for
+#' both.
 #'
 #' @section The sampler, and its limits:
 #' The draws are made by rejection, under an envelope that is this package's own; see
@@ -61,8 +62,8 @@
 #'     same for the unreported columns.
 #'   * `$precision`: a matrix of draws by categories. `$proposals` is alike, and holds the number
 #'     that each draw took.
-#'   * `$log_evidence` and `$log_evidence_se`, with an entry for each category. The evidence includes
-#'     the binomial coefficients, and its error falls with the number of draws.
+#'   * `$log_evidence` and `$log_evidence_se`, with an entry for each category. The evidence
+#'     includes the binomial coefficients, and its error falls with the number of draws.
 #'   * `$left_out`: a data frame of each `category` that was not fitted, and the `reason`.
 #'   * `$call`, `$terms`, `$xlevels`, `$contrasts` and `$na.action`, as for [lm()].
 #' @references Williams, D. A. (1982). Extra-binomial variation in logistic linear models. *Applied
@@ -78,8 +79,8 @@
 #' data(mite, mite.env, package = "vegan")
 #' betabinom_fit(mite ~ WatrCont + Topo, mite.env)
 #' @export
-betabinom_fit <- function(formula, data = NULL, blocks = NULL, subset, na.action, id = NULL, # nolint
-                          prior_sd = 2.5, min_samples = 3, draws = 1000,
+betabinom_fit <- function(formula, data = NULL, blocks = NULL, subset, na.action, # nolint
+                          id = NULL, prior_sd = 2.5, min_samples = 3, draws = 1000,
                           control = perfect_control()) {
   prior_sd <- unname(check_positive(prior_sd, "prior_sd", c(1e-6, 100)))
   min_samples <- check_whole(min_samples, "min_samples", min = 0)

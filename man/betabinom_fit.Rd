@@ -54,8 +54,8 @@ A \link{perfect_draws} object of class \code{betabinom_fit}.
 same for the unreported columns.
 \item \verb{$precision}: a matrix of draws by categories. \verb{$proposals} is alike, and holds the number
 that each draw took.
-\item \verb{$log_evidence} and \verb{$log_evidence_se}, with an entry for each category. The evidence includes
-the binomial coefficients, and its error falls with the number of draws.
+\item \verb{$log_evidence} and \verb{$log_evidence_se}, with an entry for each category. The evidence
+includes the binomial coefficients, and its error falls with the number of draws.
 \item \verb{$left_out}: a data frame of each \code{category} that was not fitted, and the \code{reason}.
 \item \verb{$call}, \verb{$terms}, \verb{$xlevels}, \verb{$contrasts} and \verb{$na.action}, as for \code{\link[=lm]{lm()}}.
 }
@@ -88,7 +88,8 @@ block's mean, and those means become a further, unreported column (Mundlak, 1978
 coefficient is then the effect within a block, however unbalanced the blocks are. A column that
 is constant in each block compares whole blocks: in \code{~ time * arm}, \code{arm} is the difference
 between the arms over all their times. Blocks have no effects of their own, so intervals within
-blocks tend to be too wide, and those between blocks too narrow. \code{\link[=test_effects]{test_effects()}} allows for both.
+blocks tend to be too wide, and those between blocks too narrow. \code{\link[=test_effects]{test_effects()}} allows for
+both.
 }
 
 \section{The sampler, and its limits}{

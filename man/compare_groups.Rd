@@ -14,8 +14,8 @@ compare_groups(
 )
 }
 \arguments{
-\item{fit}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}} with at least two groups. Its prior and \code{dispersion} play no
-part here.}
+\item{fit}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}} with at least two groups. Its prior and \code{dispersion} play
+no part here.}
 
 \item{reference}{String: the group that the others are compared with. By default, the first.}
 
@@ -27,8 +27,8 @@ compared within strata, in the effects as in the test, and each group's share is
 the strata of both. Use it for paired samples and batches.}
 
 \item{cluster}{\code{NULL}, or clusters, given in the same way. A cluster's samples are permuted
-together, and must be in one group. Use it for repeated samples of one subject. The intervals of
-the categories still treat the samples as independent.}
+together, and must be in one group. Use it for repeated samples of one subject. The intervals
+of the categories still treat the samples as independent.}
 
 \item{level}{Number between 0 and 1: the probability of the intervals.}
 }
@@ -52,11 +52,11 @@ adjustment, and it has an \code{odds_ratio} too, with \code{odds_ratio_lower} an
 \code{overdispersion_p}, and \code{overdispersion_ratio} with its interval.
 }
 \description{
-The short form of \code{\link[=betabinom_fit]{betabinom_fit()}} and \code{\link[=test_effects]{test_effects()}}, for one grouping. It compares each group
-with a reference, category by category. The effects come from a regression on the samples of those
-two groups, with the draws and seed of \code{fit}, and the p and q values from the permutation test of
-\code{\link[=test_effects]{test_effects()}}. \strong{Decide which categories differ by \code{q_value}, and say how much by the
-effects.}
+The short form of \code{\link[=betabinom_fit]{betabinom_fit()}} and \code{\link[=test_effects]{test_effects()}}, for one grouping. It compares each
+group with a reference, category by category. The effects come from a regression on the samples
+of those two groups, with the draws and seed of \code{fit}, and the p and q values from the
+permutation test of \code{\link[=test_effects]{test_effects()}}. \strong{Decide which categories differ by \code{q_value}, and say how
+much by the effects.}
 }
 \details{
 This compares \strong{shares}. When one abundant category rises, the shares of all the others fall,
@@ -67,12 +67,12 @@ though their amounts may not have changed. \code{\link[=test_effects]{test_effec
 \code{composition_p} tests whether any category differs, by the sum of the statistics of those seen in
 three or more samples.
 
-The overdispersion is estimated by moments, about each group's own mean: it is the variance of the
-samples' shares beyond that of counting, summed over the categories, as a part of the most that it
-could be. So the abundant categories weigh most, and it can differ from that of \code{fit}, which
-assumes the model. The ratio, its interval and its p-value all come from one permuted statistic:
-the 95\% interval leaves out 1 just when p is at most 0.05. The ratio is \code{NA} if a group has one
-sample, or neither is overdispersed.
+The overdispersion is estimated by moments, about each group's own mean: it is the variance of
+the samples' shares beyond that of counting, summed over the categories, as a part of the most
+that it could be. So the abundant categories weigh most, and it can differ from that of \code{fit},
+which assumes the model. The ratio, its interval and its p-value all come from one permuted
+statistic: the 95\% interval leaves out 1 just when p is at most 0.05. The ratio is \code{NA} if a
+group has one sample, or neither is overdispersed.
 }
 
 \examples{

@@ -66,18 +66,22 @@ intervals can be too narrow; the test keeps its level however poor the fit.
 
 The test is this package's own. Each category is fitted without the tested columns, as a negative
 binomial. It then has two residuals: the score, which finds a change in amount, and the count's
-rank in the fitted distribution, which finds a category that vanishes. The statistic is the larger
-of their two score statistics. What the other columns leave of the tested ones is permuted, and
-the information is worked out afresh each time, but never taken to be less than at even depth.
+rank in the fitted distribution, which finds a category that vanishes. The statistic is the
+larger of their two score statistics. What the other columns leave of the tested ones is
+permuted, and the information is worked out afresh each time, but never taken to be less than at
+even depth. Nor is a p-value ever below the chance that the samples with counts lie as far along
+the tested columns as they do. Without these two floors, rare categories would pass for changed
+wherever depth differs between the groups.
 
 The level is exact if the samples are exchangeable, and approximate with other terms or unequal
 depth; \code{vignette("performance")} has the measured rates.
 
 With \code{blocks} in the fit, a term that varies inside the blocks is permuted within them, and any
-other moves whole blocks. In an interaction of the two kinds, such as \code{time:arm}, the arms move with
-whole blocks too, so that each subject may have a trend of its own. That takes about 14 blocks;
-with fewer it is permuted within them, and a message says so. Permuting within blocks assumes
-that a block's samples are exchangeable, which several times along a subject's own trend are not.
+other moves whole blocks. In an interaction of the two kinds, such as \code{time:arm}, the arms move
+with whole blocks too, so that each subject may have a trend of its own. That takes about 14
+blocks; with fewer it is permuted within them, and a message says so. Permuting within blocks
+assumes that a block's samples are exchangeable, which several times along a subject's own trend
+are not.
 
 If there are no more arrangements than \code{permutations}, all are tried.
 Otherwise a category stops once 250 have reached its statistic, which keeps the level (Besag and

@@ -2,7 +2,9 @@
 
 # The taxa that are seen in at most a tenth of the samples are pooled.
 source_tables <- function() {
-  tables <- c(benchmark_tables()[c("twins", "mite")], list(package_data("throat.otu.tab", "GUniFrac")))
+  tables <- c(
+    benchmark_tables()[c("twins", "mite")], list(package_data("throat.otu.tab", "GUniFrac"))
+  )
   lapply(tables, function(y) {
     y <- unname(as.matrix(y))
     is_common <- colMeans(y > 0) > 0.1
@@ -54,8 +56,8 @@ with_bloom <- function(study, table) {
   study
 }
 
-# Each subject is a real sample. Its repeats vary about it by a gamma factor for each taxon, and each
-# subject's taxa `drift` in time by their own slopes.
+# Each subject is a real sample. Its repeats vary about it by a gamma factor for each taxon, and
+# each subject's taxa `drift` in time by their own slopes.
 repeats_of <- function(table, subject, time = 0, drift = 0) {
   means <- table[sample(nrow(table), max(subject)), ][subject, ]
   slopes <- matrix(stats::rnorm(max(subject) * ncol(table), sd = drift), max(subject))[subject, ]
@@ -87,7 +89,9 @@ without_empty <- function(study) {
   is_seen <- colSums(study$y) > 0
   study$data <- cbind(study$data, depth = rowSums(study$y))[has_counts, ]
   row.names(study$data) <- NULL
-  replace(study, c("y", "is_changed"), list(study$y[has_counts, is_seen], study$is_changed[is_seen]))
+  replace(
+    study, c("y", "is_changed"), list(study$y[has_counts, is_seen], study$is_changed[is_seen])
+  )
 }
 
 scenarios <- lapply(list(

@@ -1,6 +1,6 @@
 # Error rates and power of test_effects() on real tables with planted signals, beside its peers.
-# `Rscript inst/bench/effects.R [replicates] [replicates with peers] [pattern of scenarios]`;
-# about 20 minutes by default.
+# Its arguments are the number of studies, the number for the peers, and a pattern of scenarios.
+# It takes about 20 minutes without them.
 # Needs vegan, DirichletMultinomial, GUniFrac, limma, edgeR and DESeq2.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
@@ -70,7 +70,9 @@ measure <- function(scenario, method, count) {
     p <- suppressMessages(suppressWarnings(c(own_methods, peer_methods)[[method]](study)))
     rates_of(p, study$is_changed)
   }, numeric(3))
-  text <- sprintf("%.1f (%.1f)", 100 * rowMeans(rates), 100 * apply(rates, 1, stats::sd) / sqrt(count))
+  text <- sprintf(
+    "%.1f (%.1f)", 100 * rowMeans(rates), 100 * apply(rates, 1, stats::sd) / sqrt(count)
+  )
   data.frame(scenario, method, studies = count, t(stats::setNames(text, rownames(rates))))
 }
 

@@ -14,7 +14,9 @@ stan_milliseconds <- function(model, fit, j) {
     samples = nrow(y), coefficients = ncol(scaled$x), x = scaled$x,
     hits = y[, fit$model$fitted[j]], trials = rowSums(y)
   )
-  start <- list(z = solve(scaled$unscale, fit$beta[1, , j]), spread = (1 + fit$precision[1, j])^-0.5)
+  start <- list(
+    z = solve(scaled$unscale, fit$beta[1, , j]), spread = (1 + fit$precision[1, j])^-0.5
+  )
   run <- suppressWarnings(rstan::sampling(model, data, chains = 1, refresh = 0, init = list(start)))
   size <- suppressWarnings(min(apply(as.matrix(run, c("z", "spread")), 2, posterior::ess_bulk)))
   if (isTRUE(size > 100)) 1000 * sum(rstan::get_elapsed_time(run)) / size else NA

@@ -28,7 +28,9 @@ test_that("100,000 draws agree with importance sampling on random problems", {
 
 test_that("none of 500 random designs stalls", {
   set.seed(1)
-  proposals <- replicate(500, mean(fit_problem(random_regression(samples = sample(8:200, 1)))$proposals))
+  proposals <- replicate(
+    500, mean(fit_problem(random_regression(samples = sample(8:200, 1)))$proposals)
+  )
   cat(sprintf("\nproposals a draw: median %.1f, most %.1f ", median(proposals), max(proposals)))
   expect_lt(max(proposals), 100)
 })

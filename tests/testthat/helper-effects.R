@@ -3,13 +3,17 @@
 oracle_null_fit <- function(y, total, z) {
   if (sum(y) > sum(total) / 2) y <- total - y
   means <- function(theta) total * exp(drop(z %*% theta[-1]))
-  loss <- function(theta) theta[1]^2 / 8 - sum(dnbinom(y, exp(theta[1]), mu = means(theta), log = TRUE))
+  loss <- function(theta) {
+    theta[1]^2 / 8 - sum(dnbinom(y, exp(theta[1]), mu = means(theta), log = TRUE))
+  }
   start <- c(0, log(sum(y) / sum(total)), numeric(ncol(z) - 1))
   theta <- optim(start, loss, method = "BFGS", control = list(reltol = 1e-14))$par
   mu <- means(theta)
   k <- exp(theta[1])
   v <- mu / (1 + mu / k)
-  residuals <- cbind((y - mu) / (1 + mu / k), pnbinom(y, k, mu = mu) - dnbinom(y, k, mu = mu) / 2 - 0.5)
+  residuals <- cbind(
+    (y - mu) / (1 + mu / k), pnbinom(y, k, mu = mu) - dnbinom(y, k, mu = mu) / 2 - 0.5
+  )
   list(v = v, residuals = residuals - v * z %*% solve(crossprod(z, v * z), crossprod(z, residuals)))
 }
 

@@ -65,7 +65,8 @@ weighted_oracle <- function(problem, guide, size) {
   weights <- exp(log_weights - max(log_weights))
   list(
     points = points, weights = weights / sum(weights),
-    log_evidence = max(log_weights) + log(mean(weights)), error = sd(weights) / mean(weights) / sqrt(size)
+    log_evidence = max(log_weights) + log(mean(weights)),
+    error = sd(weights) / mean(weights) / sqrt(size)
   )
 }
 

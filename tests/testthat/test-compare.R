@@ -46,7 +46,9 @@ test_that("strata adjust the effect too, and two columns are one comparison", {
     within = gl(2, 22), draws = 500
   )
   expect_gt(table$log2_ratio_lower[1], 0)
-  expect_lt(abs(log(table$odds_ratio[1] / 2.33)), log(table$odds_ratio_upper / table$odds_ratio_lower)[1])
+  expect_lt(
+    abs(log(table$odds_ratio[1] / 2.33)), log(table$odds_ratio_upper / table$odds_ratio_lower)[1]
+  )
   expect_equal(c(sum(table$share), prod(table$odds_ratio), table$p_value), c(1, 1, 1e-4, 1e-4),
     tolerance = 1e-6
   )
@@ -85,9 +87,13 @@ test_that("the overdispersions' ratio is estimated, and its interval agrees with
   set.seed(1)
   alpha <- proportions(1:8)
   compare_sizes <- function(size, concentrations, ...) {
-    y <- do.call(rbind, lapply(concentrations, function(omega) rdirmultinom(size, 40, omega * alpha)))
+    y <- do.call(
+      rbind, lapply(concentrations, function(omega) rdirmultinom(size, 40, omega * alpha))
+    )
     fit <- list(group = gl(2, size), model = list(data = as_counts(y)))
-    compare_dispersions(new_pair(fit, c("2", "1"), list(...)), 199, begin_run(perfect_control()), 0.9)
+    compare_dispersions(
+      new_pair(fit, c("2", "1"), list(...)), 199, begin_run(perfect_control()), 0.9
+    )
   }
   large <- compare_sizes(2000, c(19, 9))
   expect_lt(abs(log(large[2] / 2)), log(large[4] / large[3]))

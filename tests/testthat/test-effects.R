@@ -11,7 +11,9 @@ test_that("the statistic is the oracle's, for several columns given others, at a
   y <- rdirmultinom(30, round(10^runif(30, 1, 6)), c(9, 3, 1, 0.3))
   test <- with_permutations(test_of_term(quick_fit(y ~ g + w, d), 1), 1)
   x <- t(test$values)[test$labels + 1, ]
-  expect_equal(qr.fitted(qr(x), resid(lm(model.matrix(~g, d) ~ d$w))), resid(lm(model.matrix(~g, d) ~ d$w)))
+  expect_equal(
+    qr.fitted(qr(x), resid(lm(model.matrix(~g, d) ~ d$w))), resid(lm(model.matrix(~g, d) ~ d$w))
+  )
   truth <- oracle_statistics(y, list(x), cbind(1, d$w))
   expect_equal(run_test(test, begin_run(seeded()))$observed, truth[, 1], tolerance = 1e-3)
 })
@@ -29,7 +31,9 @@ test_that("few arrangements are enumerated, and many are sampled evenly", {
   expect_equal(test_effects(quick_fit(y[, 2:1] ~ dose))$p_value, truth)
   scheme <- with_permutations(test_of_term(fit, 1), 1)
   scheme$permutations <- 18000
-  codes <- over_arrangements(scheme, begin_run(seeded()), function(labels) colSums(labels * 5^(1:6)))
+  codes <- over_arrangements(
+    scheme, begin_run(seeded()), function(labels) colSums(labels * 5^(1:6))
+  )
   expect_exact(p_of_shares(match(codes, unique(codes)), rep(1 / 180, 180)))
 })
 
@@ -68,7 +72,10 @@ test_that("estimates are the draws', for coefficients and for pairs under any co
   expect_named(table, c("category", "term", "estimate", "lower", "upper", "p_value", "q_value"))
   expect_equal(unique(table$term), paste("level:", c("mid - low", "high - low", "high - mid")))
   gap <- fit$beta[, "levelhigh", "oak"] - fit$beta[, "levelmid", "oak"]
-  expect_equal(unlist(table[8, 3:5], use.names = FALSE), c(mean(gap), quantile(gap, c(0.1, 0.9), names = FALSE)))
+  expect_equal(
+    unlist(table[8, 3:5], use.names = FALSE),
+    c(mean(gap), quantile(gap, c(0.1, 0.9), names = FALSE))
+  )
   expect_equal(table$q_value, p.adjust(table$p_value, "BH"))
   expect_equal(test_effects(fit, "levelmid", control = seeded())$estimate, table$estimate[1:3])
   observed <- function(fit) {
@@ -143,7 +150,9 @@ test_that("the print marks an interval that the test does not bear out", {
 test_that("threads change nothing, and a time limit is kept", {
   set.seed(1)
   fit <- betabinom_fit(matrix(rpois(2000, 9), 20) ~ rnorm(20), draws = 1)
-  by_threads <- lapply(1:2, function(threads) test_effects(fit, control = seeded(threads = threads)))
+  by_threads <- lapply(
+    1:2, function(threads) test_effects(fit, control = seeded(threads = threads))
+  )
   expect_identical(by_threads[[1]], by_threads[[2]])
   strong <- betabinom_fit(cbind(1:500, 500) ~ I(1:500), draws = 1)
   expect_error(

@@ -46,9 +46,16 @@ random_calls <- list(
     dirmult_fit(small_table(12), gl(2, 6), NULL, dispersion, random_prior(), 3, control)
   },
   regression = function(control) {
-    d <- data.frame(x = sample(c(0, 1, 1e6), 12, TRUE), g = sample(gl(3, 4)), block = sample(4, 12, TRUE))
-    fit <- betabinom_fit(small_table(12) ~ x + g, d, if (runif(1) < 0.5) ~block, draws = 3, control = control)
-    stopifnot(!anyNA(test_effects(fit, pairs = TRUE, permutations = 99)), !anyNA(anova(fit, permutations = 99)))
+    d <- data.frame(
+      x = sample(c(0, 1, 1e6), 12, TRUE), g = sample(gl(3, 4)), block = sample(4, 12, TRUE)
+    )
+    fit <- betabinom_fit(
+      small_table(12) ~ x + g, d, if (runif(1) < 0.5) ~block, draws = 3, control = control
+    )
+    stopifnot(
+      !anyNA(test_effects(fit, pairs = TRUE, permutations = 99)),
+      !anyNA(anova(fit, permutations = 99))
+    )
     fit
   },
   reweight = function(control) {

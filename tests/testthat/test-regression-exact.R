@@ -120,6 +120,8 @@ test_that("no small design stalls, and the width of vectors changes nothing", {
   expect_lt(max(vapply(fits, function(fit) mean(fit$proposals), 0)), 100)
   withr::local_options(perfectsampling.vector_bits = 128)
   for (i in 1:5) {
-    expect_identical(fit_problem(problems[[i]], draws = 50, control = seeded())$beta, fits[[i]]$beta)
+    expect_identical(
+      fit_problem(problems[[i]], draws = 50, control = seeded())$beta, fits[[i]]$beta
+    )
   }
 })

@@ -11,7 +11,9 @@ fit_trees <- function(formula, data = plots, ...) {
 test_that("the result is named by the model matrix and the table, less the rare categories", {
   fit <- fit_trees(trees ~ soil * depth)
   common <- colnames(trees)[colSums(trees > 0) >= 3]
-  expect_equal(dimnames(fit$beta), list(NULL, colnames(model.matrix(~ soil * depth, plots)), common))
+  expect_equal(
+    dimnames(fit$beta), list(NULL, colnames(model.matrix(~ soil * depth, plots)), common)
+  )
   expect_equal(colnames(fit$precision), common)
   expect_named(fit$log_evidence, common)
   expect_equal(fit$left_out$category, setdiff(colnames(trees), common))
@@ -39,9 +41,8 @@ test_that("variables outside `data` are matched by name, or refused if they coul
   bare <- plots$depth + 1
   expect_input_error(fit_trees(trees ~ bare, sheet), "could follow either")
   expect_input_error(betabinom_fit(trees ~ soil, sheet, subset = 1:8), "could count either")
-  expect_equal(fit_trees(trees ~ log(rowSums(trees)), sheet)$frame[[1]], unname(log(rowSums(trees))),
-    ignore_attr = TRUE
-  )
+  by_depth <- fit_trees(trees ~ log(rowSums(trees)), sheet)
+  expect_equal(by_depth$frame[[1]], log(rowSums(trees)), ignore_attr = TRUE)
 })
 
 test_that("subset, missing values and empty samples leave the fit of the other samples", {
@@ -74,7 +75,9 @@ test_that("bases and contrasts are those of model.matrix()", {
 
 test_that("without information the draws are the prior's", {
   # The first sample fixes nothing but the log odds at its own covariates.
-  fit <- betabinom_fit(cbind(c(1, 0), c(0, 1)) ~ c(10, 14), prior_sd = 0.01, draws = 4000, control = seeded())
+  fit <- betabinom_fit(
+    cbind(c(1, 0), c(0, 1)) ~ c(10, 14), prior_sd = 0.01, draws = 4000, control = seeded()
+  )
   expect_exact(p_of_draws(fit$beta[, 2, 1], list(mean = 0, sd = 0.01 / 4)))
   expect_exact(p_of_uniforms((1 + fit$precision)^-0.5))
 })
@@ -107,13 +110,17 @@ test_that("a missed visit does not cost the effect between blocks", {
 test_that("a phyloseq object brings its own data", {
   skip_if_not_installed("phyloseq")
   skip_on_cran()
-  study <- phyloseq::phyloseq(phyloseq::otu_table(t(trees), TRUE), phyloseq::sample_data(plots[12:1, ]))
+  study <- phyloseq::phyloseq(
+    phyloseq::otu_table(t(trees), TRUE), phyloseq::sample_data(plots[12:1, ])
+  )
   expect_identical(fit_trees(study ~ soil + depth, NULL)$beta, fit_trees(trees ~ soil + depth)$beta)
 })
 
 test_that("bad input is refused with its cause and remedy", {
   plots <- transform(plots, twice = 2 * depth, one = 1, site = "a", far = 1 / (depth - 3))
-  refuses <- function(formula, pattern, ...) expect_input_error(fit_trees(formula, plots, ...), pattern)
+  refuses <- function(formula, pattern, ...) {
+    expect_input_error(fit_trees(formula, plots, ...), pattern)
+  }
   refuses(trees ~ depth + soil + twice, "\"twice\" is aliased: it follows from \"depth\",")
   refuses(trees ~ one, "\"one\" is constant")
   refuses(trees ~ site, "\"site\" is constant")
@@ -140,7 +147,9 @@ test_that("a category that cannot be drawn is named, and the others are kept", {
     raw$proposals[, 1] <- -1L
     raw
   })
-  expect_warning(fit <- fit_trees(trees ~ soil), colnames(trees)[1], class = "perfectsampling_warning")
+  expect_warning(
+    fit <- fit_trees(trees ~ soil), colnames(trees)[1], class = "perfectsampling_warning"
+  )
   expect_identical(fit$beta, whole$beta[, , -1])
   expect_identical(fit$log_evidence, whole$log_evidence[-1])
   expect_equal(fit$left_out$reason[1], "out of reach")

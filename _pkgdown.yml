@@ -18,9 +18,13 @@ reference:
   contents:
   - sample_proportions
   - dirmult_diversity
-  - predict.dirmult_fit
+  - predict.betabinom_fit
+  - fitted.perfect_draws
+  - plot.betabinom_fit
   - simulate.dirmult_draws
   - pointwise_loglik
+- title: Use a fit as any other model
+  contents: [model_parts, model_tidiers, predictive_draws, marginal_means]
 - title: Choose a prior
   contents: [dirmult_prior, concentration_loglik, reweight]
 - title: Draw from the Dirichlet-multinomial posterior

@@ -1,7 +1,8 @@
 #' Print and plot a comparison of groups
 #'
 #' Both show the categories with the smallest p-values, and among equals the largest differences.
-#' `as.data.frame()` gives every row, and so does any subset.
+#' The plot fills the points with q below 0.05, and puts a diamond where an estimate is off its
+#' axis. `as.data.frame()` gives every row, and so does any subset.
 #'
 #' @param x,object A result of [compare_groups()].
 #' @param top Whole number: how many rows to print, or categories to plot.
@@ -26,7 +27,10 @@ as.data.frame.group_comparison <- function(x, ...) plain_frame(x)
 
 #' @rdname group_comparison
 #' @export
-summary.group_comparison <- function(object, ...) attr(object, "whole")
+summary.group_comparison <- function(object, ...) {
+  check_no_dots(...)
+  attr(object, "whole")
+}
 
 by_evidence <- function(x) order(x$p_value, -abs(x$difference))
 
@@ -54,6 +58,7 @@ print.group_comparison <- function(x, top = 8, ...) {
     print(plain_frame(x), ...)
     return(invisible(x))
   }
+  check_no_print_dots(...)
   about <- attr(x, "about")
   whole <- attr(x, "whole")
   print_wrapped(paste0(
@@ -61,11 +66,27 @@ print.group_comparison <- function(x, top = 8, ...) {
     count_of(about$permutations, "permutation"), " of ", about$design
   ))
   disputed <- print_categories(x, check_whole(top, "top", max = Inf))
+  print_notes(note_on_disputes(disputed))
+  if (nrow(whole) > 2 && attr(x, "format_version") >= 3) {
+    print_whole(x)
+  } else {
+    print_notes(describe_whole(x))
+  }
   print_notes(c(
-    note_on_disputes(disputed), describe_whole(x),
     if (is.null(x$odds_ratio)) "These are shares: when one rises, the others fall.", about$notes
   ))
   invisible(x)
+}
+
+# The rows to show, each with a `label`. One rate has one row a group.
+comparison_rows <- function(x) {
+  rows <- data.frame(plain_frame(x), label = x$category)
+  if (!is_whole_test(x)) {
+    return(rows)
+  }
+  taxa <- attr(x, "about")$labels
+  if (!is.null(taxa)) rows$label <- name_taxa(taxa, x$category[seq_along(taxa)])
+  if (is.null(x$odds_ratio)) rows else rows[c(TRUE, FALSE), ]
 }
 
 # Returns which of the rows that count are disputed.
@@ -73,9 +94,7 @@ print_categories <- function(x, top) {
   about <- attr(x, "about")
   groups <- nrow(attr(x, "whole"))
   is_rate <- !is.null(x$odds_ratio)
-  labels <- rep(if (is.null(about$labels)) x$category[seq_len(nrow(x) / groups)] else about$labels, groups)
-  x <- data.frame(plain_frame(x), label = labels)
-  if (is_rate) x <- x[c(TRUE, FALSE), ]
+  x <- comparison_rows(x)
   x$is_disputed <- is_disputed(x$log2_ratio_lower, x$log2_ratio_upper, x$p_value, about$level)
   rows <- x[utils::head(if (is_rate) seq_len(groups) else by_evidence(x), top), ]
   if (!is_rate) {
@@ -84,11 +103,16 @@ print_categories <- function(x, top) {
       " have q below 0.05. The strongest:"
     ))
   }
-  effect <- if (is_rate) format_odds_ratios(log(rows[with_limits("odds_ratio")])) else format_log_ratio(rows)
+  effect <- if (is_rate) {
+    format_odds_ratios(log(rows[with_limits("odds_ratio")]))
+  } else {
+    format_log_ratio(rows)
+  }
   has_group <- groups > 1 || is_rate
   print_columns(
     cbind(
-      shorten(rows$label, 18), if (has_group) shorten(rows$group, 10), format_percent(rows$share),
+      distinct_labels(rows$label, if (has_group) 18 else 28),
+      if (has_group) distinct_labels(rows$group, 12), format_percent(rows$share),
       format_percent(rows$reference_share), paste0(effect, ifelse(rows$is_disputed, " !", "")),
       format_p_values(rows$p_value), format_p_values(rows$q_value)
     ),
@@ -98,6 +122,24 @@ print_categories <- function(x, top) {
     )
   )
   x$is_disputed
+}
+
+# With many groups, a table says it once.
+print_whole <- function(x) {
+  whole <- attr(x, "whole")
+  is_clear <- function(p) (p <= 1 - attr(x, "about")$level) %in% TRUE
+  verdict <- ifelse(whole$overdispersion_ratio > 1, "more", "less")
+  columns <- list(
+    group = distinct_labels(whole$group, 16),
+    composition = ifelse(is_clear(whole$composition_p), "differs", "unclear"),
+    p = format_p_values(whole$composition_p),
+    "samples vary" = ifelse(is_clear(whole$overdispersion_p) & !is.na(verdict), verdict, "unclear"),
+    "overdispersion ratio" = format_interval(whole, "overdispersion_ratio"),
+    p = format_p_values(whole$overdispersion_p)
+  )
+  if (!is.null(x$odds_ratio)) columns <- columns[-(2:3)]
+  print_notes("Each group as a whole, against the reference:")
+  print_columns(do.call(cbind, columns), names(columns))
 }
 
 # A paragraph for each group. Before format 3, the ratio was not the quantity that was tested.
@@ -119,7 +161,10 @@ describe_whole <- function(x) {
       with_p(whole$overdispersion_p), "."
     ))
   }
-  start <- paste("Against the reference,", quoted(whole$group), if (is.null(x$odds_ratio)) composition else "has samples that ")
+  start <- paste(
+    "Against the reference,", quoted(whole$group),
+    if (is.null(x$odds_ratio)) composition else "has samples that "
+  )
   paste0(start, spread)
 }
 
@@ -127,36 +172,22 @@ describe_whole <- function(x) {
 #' @export
 plot.group_comparison <- function(x, effect = c("log2_ratio", "difference"), top = 15, ...) {
   effect <- check_choice(effect, "effect", c("log2_ratio", "difference"))
-  top <- min(check_whole(top, "top", max = Inf), row_room())
   columns <- paste0(effect, c("", "_lower", "_upper"))
   if (nrow(x) == 0 || !all(c(columns, "category", "group", "p_value", "q_value") %in% names(x))) {
     abort_input("`x` has lost rows or columns that the plot needs. Plot the whole comparison.")
   }
+  rows <- comparison_rows(x)
+  rows[c("series", "estimate", "lower", "upper")] <- rows[c("group", columns)]
+  rows$category <- rows$label
+  xlab <- if (effect == "difference") "Difference in share" else "log2 ratio of shares"
   groups <- unique(x$group)
-  # Labels may repeat within a group.
-  key <- stats::ave(as.character(x$category), x$group, FUN = make.unique)
-  shown <- utils::head(unique(key[by_evidence(x)]), top)
-  rows <- x[key %in% shown, ]
-  values <- as.matrix(rows[columns])
+  main <- paste(
+    if (length(groups) == 1) shorten(groups, 30) else "Each group", "against",
+    shorten(x$reference[1], 30)
+  )
   # A category that one group lacks has an interval without end, which runs off the page.
-  limits <- range(0, if (effect == "log2_ratio") pmin(pmax(values, -8), 8) else values, na.rm = TRUE)
-  draw <- function(height) {
-    series <- match(rows$group, groups)
-    at <- height[match(key[key %in% shown], shown)] + series_offsets(length(groups))[series]
-    colour <- series_colours(length(groups))[series]
-    graphics::abline(v = 0, col = colours$quiet)
-    graphics::segments(values[, 2], at, values[, 3], col = colour, lwd = 1.5)
-    centre <- pmin(pmax(values[, 1], limits[1]), limits[2])
-    is_off <- centre != values[, 1]
-    fill <- ifelse(rows$q_value < 0.05, colour, "white")
-    graphics::points(centre, at, pch = ifelse(is_off, 23, 21), col = colour, bg = fill)
-    legend_above(groups)
-  }
-  plot_rows(shown, list(...), draw,
-    x = limits, sub = "Filled points have q < 0.05", cex.sub = 0.8, xlab = paste(
-      if (effect == "difference") "Difference in share from" else "log2 ratio of share to",
-      shorten(rows$reference[1], 24)
-    )
+  plot_effect_rows(
+    rows[by_evidence(rows), ], groups, top, list(...), xlab, attr(x, "about")$level, 12, main
   )
   invisible(x)
 }

@@ -16,6 +16,7 @@
 #' @importFrom stats simulate
 #' @export
 simulate.dirmult_draws <- function(object, nsim = 1, seed = NULL, ...) {
+  check_no_dots(...)
   data <- object$model$data
   simulations(object, nsim, seed, prod(data$dim), function(draw) {
     simulate_table(data, object$concentration[draw], object$proportions[draw, ])

@@ -10,7 +10,8 @@
 #' prior that is wider than the new one. A fixed concentration cannot be changed, in either
 #' direction. [rdirmult_direct()] takes any `dirmult_prior()` as it is, and needs no weights.
 #'
-#' @param fit A [dirmult_draws] object from an exact sampler. Any earlier weights are replaced.
+#' @param fit A [dirmult_draws] object from an exact sampler, or a [dirmult_fit()] of one group and
+#'   one dispersion, which becomes one. Any earlier weights are replaced.
 #' @param prior A [dirmult_prior()] or [dirmult_weak_prior()]; or a
 #'   `function(concentration, proportions)` that gives the log prior density of one draw on that
 #'   scale, up to a constant. A density for `alpha` needs the Jacobian
@@ -35,7 +36,7 @@
 #' reweight(fit, function(concentration, proportions) dlnorm(concentration, 2.5, 0.4, log = TRUE))
 #' @export
 reweight <- function(fit, prior) {
-  check_class(fit, "fit", "dirmult_draws", "rdirmult_perfect() or rdirmult_direct()")
+  fit <- as_reweighable(fit)
   check_drawn(fit, "fit")
   old <- fit$model$prior
   if (is.function(prior)) {
@@ -62,6 +63,27 @@ reweight <- function(fit, prior) {
     warn(describe_weights(fit))
   }
   fit
+}
+
+as_reweighable <- function(fit) {
+  check_not_mcmc(fit, "fit")
+  if (inherits(fit, "dirmult_fit") && nlevels(fit$group) == 1 && fit$dispersion != "category") {
+    raw <- list(
+      proportions = fit$proportions[[1]], concentration = fit$concentration[[1]], steps = fit$steps,
+      runs = fit$runs
+    )
+    raw$alpha <- alpha_from(raw$concentration, raw$proportions)
+    evidence <- unclass(fit)[c("log_evidence", "log_evidence_se")]
+    fit <- new_dirmult_draws(raw, fit$model[c("title", "data", "prior")], fit$method, evidence)
+  }
+  if (inherits(fit, c("dirmult_fit", "dirmult_shared"))) {
+    abort_input(
+      "`fit` has several tables' parameters, whose weights would multiply and leave few draws. ",
+      "Its sampler takes any `dirmult_prior()`, so make exact draws afresh",
+      if (inherits(fit, "dirmult_fit")) ": `update(fit, prior = )`", "."
+    )
+  }
+  check_class(fit, "fit", "dirmult_draws", "rdirmult_perfect(), rdirmult_direct() or dirmult_fit()")
 }
 
 #' @rdname reweight

@@ -129,6 +129,7 @@ plot.dirmult_shared <- function(x, ...) {
 #' @rdname rdirmult_shared
 #' @export
 simulate.dirmult_shared <- function(object, nsim = 1, seed = NULL, ...) {
+  check_no_dots(...)
   tables <- object$model$tables
   cells <- sum(vapply(tables, function(table) prod(table$data$dim), 0))
   simulations(object, nsim, seed, cells, function(draw) {

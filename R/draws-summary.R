@@ -14,7 +14,8 @@
 #' @param x A `perfect_summary`.
 #' @param largest Whole number: of a parameter with more elements than this, print only the largest.
 #' @param parm Character or integer vector: elements of `coef(object)`, by name or by position, or
-#'   variables of `summary(object)` such as `"concentration"`. Negative positions are left out. By
+#'   variables of `summary(object)` such as `"concentration"`, with or without their brackets. A
+#'   regression's coefficient stands for it in every category. Negative positions are left out. By
 #'   default, all of `coef(object)`.
 #' @param ... Not used.
 #' @return `summary()`: a data frame of class `perfect_summary`, with a row for each quantity and
@@ -143,6 +144,7 @@ main_parameter <- function(object) {
 #' @importFrom stats coef
 #' @export
 coef.perfect_draws <- function(object, ...) {
+  check_no_dots(...)
   values <- main_parameter(object)
   weights <- importance_weights(object)
   centres <- column_means(values, weights)
@@ -159,6 +161,7 @@ coef.perfect_draws <- function(object, ...) {
 #' @importFrom stats confint
 #' @export
 confint.perfect_draws <- function(object, parm, level = 0.95, ...) {
+  check_no_dots(...)
   values <- main_parameter(object)
   if (!missing(parm)) {
     values <- chosen_columns(object, values, parm)
@@ -179,8 +182,22 @@ chosen_columns <- function(object, values, parm) {
   labels <- c(labels_or_numbers(colnames(values), ncol(values)), variable_names(groups))
   groups <- c(list(values), groups)
   sizes <- vapply(groups, NCOL, 1L)
+  parm <- unlist(lapply(parm, function(name) {
+    if (name %in% labels) name else names_under(name, object, groups)
+  }))
   at <- check_positions(parm, "parm", labels, length(labels))
   column_of <- function(group, j) if (is.matrix(group)) group[, j] else group
   columns <- Map(column_of, groups[rep(seq_along(groups), sizes)[at]], sequence(sizes)[at])
   structure(do.call(cbind, columns), dimnames = list(NULL, parm))
+}
+
+# The name of a quantity stands for all its columns, and a coefficient's for it in every category.
+names_under <- function(name, object, groups) {
+  if (is_regression(object) && name %in% colnames(object$beta)) {
+    crossed_labels(list(name, colnames(object$precision)))
+  } else if (nzchar(name) && name %in% names(groups)) {
+    variable_names(groups[name])
+  } else {
+    name
+  }
 }

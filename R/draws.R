@@ -113,6 +113,7 @@ heading.perfect_draws <- function(x) {
 #' @rdname perfect_draws
 #' @export
 print.perfect_draws <- function(x, ...) {
+  check_no_print_dots(...)
   print(summarise(x, level = 0.95, largest = 5))
   invisible(x)
 }

@@ -1,18 +1,25 @@
-#' Print tests of effects
+#' Print and plot tests of effects
 #'
-#' For each term, `print()` counts the categories with `q_value` below 0.05, and shows the strongest.
-#' Effects are odds ratios, for the step that [print()][betabinom_fit_methods] of the fit uses. A row
-#' is marked where its interval shows a change and the test does not agree.
+#' For each term, `print()` counts the categories with `q_value` below 0.05, and shows the
+#' strongest. Effects are odds ratios, for the step that [print()][betabinom_fit_methods] of the fit
+#' uses. A row is marked where its interval shows a change and the test does not agree.
 #' `as.data.frame()` gives every row, and so does any subset.
 #'
+#' `plot()` draws a term's effects with their intervals, for the categories with the smallest
+#' p-values. Points with q below 0.05 are filled. Its axis is in log odds, for one unit of a number.
+#'
 #' @param x A result of [test_effects()] or of its `anova()`.
-#' @param top Whole number: how many categories to print for each term.
-#' @param ... Not used.
+#' @param top Whole number: how many categories to show for each term.
+#' @param term Character vector: what to plot, as in the column `term`, or the start that those
+#'   entries share, such as a factor's name. By default, the first entry; for one rate, all.
+#' @param ... For `plot()`, graphical parameters. Otherwise not used.
 #' @return `x`, invisibly.
 #' @examples
 #' set.seed(1)
 #' fit <- betabinom_fit(cbind(ncases, ncontrols) ~ as.numeric(agegp) + alcgp, esoph)
-#' test_effects(fit, pairs = TRUE)
+#' effects <- test_effects(fit, pairs = TRUE)
+#' effects
+#' plot(effects)
 #' @name effect_tests
 NULL
 
@@ -55,6 +62,7 @@ print.effect_tests <- function(x, top = 5, ...) {
     print(plain_frame(x), ...)
     return(invisible(x))
   }
+  check_no_print_dots(...)
   about <- attr(x, "about")
   steps <- about$steps[x$term]
   disputed <- is_disputed(x$lower, x$upper, x$p_value, about$level)
@@ -76,7 +84,10 @@ print.term_tests <- function(x, top = 5, ...) {
     print(plain_frame(x), ...)
     return(invisible(x))
   }
-  print_tests(x, top, shorten(unique(x$term), 40), function(rows) x$df[rows], "df", 0 * x$df)
+  check_no_print_dots(...)
+  print_tests(
+    x, top, distinct_labels(unique(x$term), 40), function(rows) x$df[rows], "df", 0 * x$df
+  )
   print_notes(attr(x, "about")$notes)
   invisible(x)
 }
@@ -95,7 +106,9 @@ print_tests <- function(x, top, titles, middle, header, strength) {
   titles <- paste0(titles, if (length(unique(about$design)) > 1) paste0(" [", about$design, "]"))
   show <- function(rows, labels, first_header) {
     print_columns(
-      cbind(labels, middle(rows), format_p_values(x$p_value[rows]), format_p_values(x$q_value[rows])),
+      cbind(
+        labels, middle(rows), format_p_values(x$p_value[rows]), format_p_values(x$q_value[rows])
+      ),
       c(first_header, header, "p", "q")
     )
   }
@@ -109,6 +122,6 @@ print_tests <- function(x, top, titles, middle, header, strength) {
       count_of(size, "category", "categories"), " with q below 0.05"
     ))
     at <- utils::head(order(x$p_value[rows], -strength[rows]), top)
-    show(rows[at], shorten(about$labels[at], 32), "category")
+    show(rows[at], distinct_labels(about$labels[at], 32), "category")
   }
 }

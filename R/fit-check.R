@@ -9,14 +9,25 @@
 #' without it. loo then warns, and its estimate for that sample is too hopeful. Pooling the rarest
 #' categories helps. Weighted draws are resampled first, with a message.
 #'
-#' @param fit,x A result of [dirmult_fit()], [rdirmult_perfect()], [rdirmult_direct()] or
-#'   [rdirmult_shared()].
+#' @section Regressions:
+#' [betabinom_fit()] fits its categories apart, so what is left out is one category's count in one
+#' sample, given that sample's total. The estimate is then the sum of the categories' own. It
+#' compares regressions of the same samples and categories, but not a regression with a
+#' Dirichlet-multinomial, unless the table has two columns. Its standard error takes a sample's
+#' categories as independent, and so can be too small. With `blocks` it judges a new sample of a
+#' known block.
+#'
+#' @param categories For a regression, `NULL` for all that were fitted, or a character or integer
+#'   vector: columns of the table.
+#' @param fit,x A result of [betabinom_fit()], [dirmult_fit()], [rdirmult_perfect()],
+#'   [rdirmult_direct()] or [rdirmult_shared()].
 #' @param r_eff Numeric vector: the relative efficiency of the draws, for all samples or for each.
 #'   That of independent draws is 1.
 #' @param ... Further arguments of [loo::loo()].
 #' @return `pointwise_loglik()`: a matrix with a row for each draw and a column for each sample; for
-#'   [rdirmult_shared()], for each sample of each table. `loo()`: a `psis_loo` object, which leaves
-#'   out samples that have no counts.
+#'   [rdirmult_shared()], for each sample of each table; and for a regression, for each sample of
+#'   each category in turn. `loo()` and `waic()`: loo's objects, which leave out samples that have
+#'   no counts.
 #' @examplesIf requireNamespace("loo", quietly = TRUE) && requireNamespace("vegan", quietly = TRUE)
 #' data(mite, mite.env, package = "vegan")
 #' set.seed(1)
@@ -24,9 +35,17 @@
 #' by_topography <- dirmult_fit(mite, ~Topo, mite.env)
 #' suppressWarnings(loo::loo_compare(loo::loo(pooled), loo::loo(by_topography)))
 #' @export
-pointwise_loglik <- function(fit) {
-  check_class(fit, "fit", c(dirmult_classes, "dirmult_shared"), dirmult_makers)
+pointwise_loglik <- function(fit, categories = NULL) {
+  check_class(
+    fit, "fit", c(count_model_classes, "dirmult_shared"), paste("betabinom_fit(),", dirmult_makers)
+  )
   check_drawn(fit, "fit")
+  if (is_regression(fit)) {
+    return(regression_loglik(fit, chosen_categories(fit, categories)))
+  }
+  if (!is.null(categories)) {
+    abort_input("This model has a sample's categories together. `categories` is for a regression.")
+  }
   if (inherits(fit, "dirmult_shared")) {
     return(bind_labelled(Map(function(table, shares) {
       loglik_of_samples(list(new_population(table$data, shares, fit$concentration)), table$data)
@@ -59,8 +78,8 @@ loglik_of_samples <- function(populations, counts) {
 
 #' @rdname pointwise_loglik
 #' @exportS3Method loo::loo
-loo.perfect_draws <- function(x, ..., r_eff = 1) {
-  values <- pointwise_loglik(x)
+loo.perfect_draws <- function(x, ..., r_eff = 1, categories = NULL) {
+  values <- pointwise_loglik(x, categories)
   has_counts <- colSums(values != 0) > 0
   r_eff <- check_positive(if (is.null(r_eff)) 1 else r_eff, "r_eff", c(1e-8, 1e8), single = FALSE)
   if (length(r_eff) == length(has_counts)) {
@@ -72,6 +91,14 @@ loo.perfect_draws <- function(x, ..., r_eff = 1) {
     )
   }
   loo::loo(values[, has_counts, drop = FALSE], r_eff = rep_len(r_eff, sum(has_counts)), ...)
+}
+
+#' @rdname pointwise_loglik
+#' @exportS3Method loo::waic
+waic.perfect_draws <- function(x, ..., categories = NULL) {
+  check_no_dots(...)
+  values <- pointwise_loglik(x, categories)
+  loo::waic(values[, colSums(values != 0) > 0, drop = FALSE])
 }
 
 # For each population, the total variation `distance` of the fitted proportions from the samples'

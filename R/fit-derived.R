@@ -4,6 +4,7 @@
 #' towards its group's proportions, the more so the fewer counts it has, and none is zero.
 #'
 #' @param fit A result of [dirmult_fit()], [rdirmult_perfect()] or [rdirmult_direct()].
+#'   `sample_proportions()` also takes one of [rdirmult_shared()], and gives a list by table.
 #' @param samples Character or integer vector: the rows wanted. By default, all.
 #' @param draws Flag: give exact draws for one sample, in place of means? They use R's generator.
 #' @return A matrix with a column for each category, whose rows sum to 1. It has a row of means for
@@ -15,8 +16,10 @@
 #' apply(sample_proportions(fit, 2, draws = TRUE), 2, quantile, c(0.025, 0.975))
 #' @export
 sample_proportions <- function(fit, samples = NULL, draws = FALSE) {
-  check_class(fit, "fit", dirmult_classes, dirmult_makers)
-  check_drawn(fit, "fit")
+  if (inherits(fit, "dirmult_shared")) {
+    return(lapply(table_draws(fit), sample_proportions, samples, draws))
+  }
+  check_dirmult(fit)
   data <- fit$model$data
   asked <- sample_positions(samples, data)
   if (check_flag(draws, "draws")) {
@@ -37,6 +40,31 @@ sample_proportions <- function(fit, samples = NULL, draws = FALSE) {
     means[!is.na(rows), ] <- joined[match(rows[!is.na(rows)], distinct), ]
   }
   means
+}
+
+check_dirmult <- function(fit) {
+  if (is_regression(fit)) {
+    abort_input(
+      "`fit` is a regression, whose categories are fitted apart and make no composition. Use ",
+      "`fitted()` for their shares, or `dirmult_fit()` for this."
+    )
+  }
+  if (!inherits(fit, c("dirmult_shared", "dirmult_mcmc"))) {
+    check_class(fit, "fit", dirmult_classes, dirmult_makers)
+  }
+  check_count_model(fit, "fit")
+}
+
+# Each table of rdirmult_shared(), with as much of a `dirmult_draws` as derived quantities need.
+table_draws <- function(fit) {
+  Map(function(shares, table) {
+    structure(
+      list(
+        proportions = shares, concentration = fit$concentration, steps = fit$steps, model = table
+      ),
+      class = "dirmult_draws"
+    )
+  }, fit$proportions, fit$model$tables)
 }
 
 sample_positions <- function(samples, counts) {
@@ -106,8 +134,7 @@ map_sample_draws <- function(fit, samples, f) {
 #' @export
 dirmult_diversity <- function(fit, index = c("shannon", "simpson"), by = c("group", "sample"),
                               samples = NULL, level = 0.95, draws = FALSE) {
-  check_class(fit, "fit", dirmult_classes, dirmult_makers)
-  check_drawn(fit, "fit")
+  check_dirmult(fit)
   index <- diversity_indices[[check_choice(index, "index", names(diversity_indices))]]
   by <- check_choice(by, "by", c("group", "sample"), if (is.null(samples)) "group" else "sample")
   level <- check_level(level)

@@ -4,7 +4,8 @@
 #' independent posterior draws under a weak prior. Give the result to [compare_groups()] to find the
 #' categories that differ. `vignette("microbiome")` is a worked example.
 #'
-#' @param y The counts, in any form that [count_table()] reads, or the path of a file.
+#' @param y The counts, in any form that [count_table()] reads, or the path of a file. Or a
+#'   formula, as in `dirmult_fit(counts ~ diet, data)`, which takes the place of `group`.
 #' @param group `NULL` for one group; a vector or factor with an entry for each sample; or a
 #'   one-sided formula such as `~ diet`. A formula is looked up in `data`, or else in what `y`
 #'   holds about its samples. For other covariates, see `betabinom_fit()`.
@@ -43,8 +44,8 @@
 #' @references Connor, R. J. and Mosimann, J. E. (1969). Concepts of independence for proportions
 #'   with a generalization of the Dirichlet distribution. *Journal of the American Statistical
 #'   Association*, 64, 194-206.
-#' @seealso [dirmult_fit_methods], [predict.dirmult_fit()], [dirmult_diversity()],
-#'   [pointwise_loglik()].
+#' @seealso [dirmult_fit_methods], [predict.dirmult_fit()], [fitted.perfect_draws()], [model_parts],
+#'   [model_tidiers], [marginal_means], [dirmult_diversity()], [pointwise_loglik()].
 #' @examplesIf requireNamespace("vegan", quietly = TRUE)
 #' data(mite, mite.env, package = "vegan")
 #' set.seed(1)
@@ -59,8 +60,10 @@ dirmult_fit <- function(y, group = NULL, data = NULL, dispersion = c("group", "s
   draws <- check_whole(draws, "draws", min = 0)
   run <- begin_run(control)
   check_class(prior, "prior", "dirmult_prior")
+  call <- match.call()
+  if (inherits(y, "formula")) list2env(split_formula(y, group, data, call), environment())
   counts <- as_counts(y, with_data = TRUE)
-  if (!is.null(data) && missing(group)) {
+  if (!is.null(data) && !"group" %in% names(call) && is.null(group)) {
     warn("`data` is given without `group`, so all samples form one group. Add, say, `~ site`.")
   }
   data <- sample_table(y, data, counts)
@@ -74,7 +77,9 @@ dirmult_fit <- function(y, group = NULL, data = NULL, dispersion = c("group", "s
     group = sample_groups(matched$values, counts), prior = complete_prior(prior, counts$categories),
     layout = if (dispersion == "category") layout_by_category(counts) else one_node(counts)
   )
-  about_samples <- list(sample_data = data, matching = matched$how)
+  about_samples <- list(
+    sample_data = data, matching = matched$how, call = call, formula = fit_formula(call, group)
+  )
   draw_fit(draws, model, run, has_own_shape = !is.null(prior$shape), about_samples)
 }
 

@@ -69,7 +69,7 @@ format_percent <- function(x) {
 # `text` is a character matrix with a row for each of `labels`. print() would escape them again.
 print_table <- function(labels, text, label_width = 24) {
   pad <- function(cells) strrep(" ", max(nchar(cells, "width")) - nchar(cells, "width"))
-  labels <- c("", shorten(labels, label_width))
+  labels <- c("", distinct_labels(labels, label_width))
   lines <- labels <- paste0(labels, pad(labels))
   cat("\n")
   for (j in seq_len(ncol(text))) {

@@ -21,35 +21,43 @@ log_ticks <- function(limits) {
   ticks[ticks >= limits[1] & ticks <= limits[2]]
 }
 
-# How many labelled rows fit on the page.
-row_room <- function() {
-  max(2, min(floor(graphics::par("pin")[2] / (0.8 * graphics::par("csi"))), 20))
+# How many labelled rows fit on the page, each with a line for every series.
+row_room <- function(series = 1) {
+  lines <- graphics::par("pin")[2] / graphics::par("csi")
+  max(2, min(floor(lines / max(0.8, 0.5 * series + 0.2)), 20))
+}
+
+# As much of each label as fits in `inches`.
+fit_labels <- function(labels, inches, cex = 0.8) {
+  for (width in seq(70, 8, by = -2)) {
+    short <- distinct_labels(labels, width)
+    if (max(graphics::strwidth(short, "inches", cex = cex)) <= inches) break
+  }
+  short
 }
 
 # Opens a plot with a labelled row for each of `labels`, from the top, and calls `draw` with the
-# rows' heights.
-plot_rows <- function(labels, overrides, draw, ...) {
-  labels <- shorten(labels, 24)
+# rows' heights. `series` names the colours, and `key` is a line that explains the marks.
+plot_rows <- function(labels, overrides, draw, ..., series = NULL, key = NULL) {
+  labels <- fit_labels(labels, 0.45 * graphics::par("fin")[1] - 0.3)
   height <- rev(seq_along(labels))
   margins <- graphics::par("mai")
-  margins[2] <- min(
-    max(graphics::strwidth(labels, "inches", cex = 0.8)) + 0.3, 0.45 * graphics::par("fin")[1]
+  margins[2] <- max(graphics::strwidth(labels, "inches", cex = 0.8)) + 0.3
+  frame <- list(
+    y = c(0.5, length(labels) + 0.5), type = "n", yaxt = "n", ylab = "", yaxs = "i", ...
   )
-  old <- graphics::par(mai = margins)
-  on.exit(graphics::par(old))
-  plot_with(overrides,
-    y = c(0.5, length(labels) + 0.5), type = "n", yaxt = "n", ylab = "", font.main = 1,
-    cex.main = 1, ...
-  )
-  if (graphics::par("xlog") && is.null(overrides$xaxt)) {
-    ticks <- log_ticks(10^graphics::par("usr")[1:2])
-    graphics::axis(1, ticks, format_numbers(ticks, 6))
-  }
-  graphics::abline(h = height, col = "grey92")
-  graphics::mtext(
-    labels, side = 2, at = height, las = 1, line = 0.4, cex = 0.8 * graphics::par("cex")
-  )
-  draw(height)
+  plot_framed(frame, overrides, margins, series, key, function() {
+    if (graphics::par("xlog") && is.null(overrides$xaxt)) {
+      ticks <- log_ticks(10^graphics::par("usr")[1:2])
+      graphics::axis(1, ticks, format_numbers(ticks, 6))
+    }
+    # With several series in a row, lines part the rows.
+    graphics::abline(h = if (length(series) > 1) height[-1] + 0.5 else height, col = "grey90")
+    graphics::mtext(
+      labels, side = 2, at = height, las = 1, line = 0.4, cex = 0.8 * graphics::par("cex")
+    )
+    draw(height)
+  })
 }
 
 # An axis for positive `values`: logarithmic if their `centres` span more than a decade.
@@ -57,7 +65,7 @@ positive_axis <- function(values, centres, label) {
   if (max(centres) <= 10 * min(centres) || max(centres) == 0) {
     return(list(x = range(values), log = "", xaxt = "s", xlab = label))
   }
-  least <- max(min(values), 1e-2 * min(centres), 1e-8 * max(values))
+  least <- max(min(values), 1e-2 * min(centres), 1e-5 * max(values))
   list(x = c(least, max(values)), log = "x", xaxt = "n", xlab = paste(label, "(log scale)"))
 }
 
@@ -75,6 +83,7 @@ plot_intervals <- function(values, weights, overrides, xlab, may_take_logs = FAL
   axis$main <- if (ncol(shown) < ncol(values)) {
     paste("The", ncol(shown), "largest of", format_count(ncol(values)))
   }
+  axis$key <- key_to_diamonds(outer[, "mean"] < axis$x[1])
   draw <- function(height) draw_intervals(outer, inner, "mean", height, axis$x[1])
   labels <- labels_or_numbers(colnames(shown), ncol(shown))
   do.call(plot_rows, c(list(labels, overrides, draw), axis), quote = TRUE)
@@ -87,35 +96,19 @@ check_panels <- function(which, panels) {
   vapply(which, check_choice, "", "which", panels)
 }
 
-plot_panels <- function(panels, draw) {
+plot_panels <- function(panels, draw, layout = c(1, length(panels))) {
   if (length(panels) > 1) {
-    old <- graphics::par(mfrow = c(1, length(panels)))
+    old <- graphics::par("mfrow", "cex")
     on.exit(graphics::par(old))
+    graphics::par(mfrow = layout)
   }
   for (panel in panels) draw(panel)
 }
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-series_colours <- function(count) {
-  more <- c("#009E73", "#CC79A7", "#E69F00", "#56B4E9", "black")
-  rep_len(c(colours$main, colours$accent, more), count)
-}
-
-series_offsets <- function(count) ((count + 1) / 2 - seq_len(count)) * min(0.25, 0.7 / count)
-
-legend_above <- function(labels) {
-  labels <- utils::head(labels, 7)
-  graphics::legend("bottom", shorten(labels, 14),
-    col = series_colours(length(labels)), lwd = 2, bty = "n", cex = 0.8, seg.len = 1, inset = 1,
-    ncol = min(length(labels), if (graphics::par("pin")[1] > 3.5) 4 else 2), xpd = NA
-  )
-}
-
-# Medians with 50% and 95% intervals for a list of like matrices, a colour each. The columns shown
-# are the largest of `ranked_by`, or else the first.
-plot_grouped <- function(matrices, overrides, label, ranked_by = matrices) {
-  size <- Reduce(`+`, lapply(ranked_by, colMeans), numeric(ncol(matrices[[1]])))
-  shown <- utils::head(order(-size), max(2, row_room() / sqrt(length(matrices))))
+# Medians with 50% and 95% intervals for a list of like matrices, a colour each. As many of their
+# columns are shown as there is room for.
+plot_grouped <- function(matrices, labels, overrides, label, main = NULL) {
+  shown <- utils::head(seq_along(labels), row_room(length(matrices)))
   intervals <- function(level) {
     lapply(matrices, function(values) summarise_columns(values[, shown, drop = FALSE], NULL, level))
   }
@@ -126,19 +119,31 @@ plot_grouped <- function(matrices, overrides, label, ranked_by = matrices) {
   draw <- function(height) {
     for (series in seq_along(matrices)) {
       at <- height + series_offsets(length(matrices))[series]
-      colour <- series_colours(length(matrices))[series]
-      draw_intervals(outer[[series]], inner[[series]], "median", at, axis$x[1], colour)
+      draw_intervals(
+        outer[[series]], inner[[series]], "median", at, axis$x[1], series, length(matrices)
+      )
     }
-    if (length(matrices) > 1) legend_above(names(matrices))
   }
-  do.call(plot_rows, c(list(colnames(matrices[[1]])[shown], overrides, draw), axis), quote = TRUE)
+  axis$series <- if (length(matrices) > 1) names(matrices)
+  axis$main <- main
+  axis$key <- c(
+    "Medians, with 50% and 95% intervals.", key_to_diamonds(all[, "median"] < axis$x[1]),
+    if (length(shown) < length(labels)) {
+      paste0("Showing ", length(shown), " of ", format_count(length(labels)), ".")
+    }
+  )
+  do.call(plot_rows, c(list(labels[shown], overrides, draw), axis), quote = TRUE)
 }
 
 # `outer` and `inner` are from summarise_columns(). Values below `least` are off a log axis.
-draw_intervals <- function(outer, inner, centre, height, least, colour = colours$main) {
+draw_intervals <- function(outer, inner, centre, height, least, series = 1, count = 1) {
+  colour <- series_colours(count)[series]
+  shape <- ifelse(outer[, centre] < least, 23, series_shapes(count)[series])
   outer <- pmax(outer, least)
   inner <- pmax(inner, least)
   graphics::segments(outer[, "lower"], height, outer[, "upper"], col = colour)
   graphics::segments(inner[, "lower"], height, inner[, "upper"], col = colour, lwd = 3)
-  graphics::points(outer[, centre], height, pch = 21, bg = "white", col = colour)
+  graphics::points(
+    outer[, centre], height, pch = shape, bg = "white", col = colour
+  )
 }

@@ -6,14 +6,17 @@
 #'
 #' The other methods keep the scale of the model: log odds, for one unit of each column.
 #'
-#' @param x,object A result of [betabinom_fit()].
+#' @param x,object A result of [betabinom_fit()], or for the last method its summary.
+#' @param largest Whole number: how many categories to print, from the commonest.
 #' @param top Whole number: how many categories to print for each coefficient.
 #' @param level Number between 0 and 1: the probability of the intervals.
 #' @param ... Not used.
 #' @return `print()`: `x`, invisibly. `coef()`: the posterior means, as a matrix of coefficients by
 #'   categories, or a vector for one rate. `as.matrix()`: a row for each draw, and a column for each
-#'   coefficient of each category. [summary()][summary.perfect_draws] and `confint()` are as for any
-#'   other draws.
+#'   coefficient of each category. `summary()` and `confint()` are
+#'   [as for other draws][summary.perfect_draws], and the summary prints a table for each category.
+#' @seealso [plot.betabinom_fit()], [predict.betabinom_fit()], [fitted.perfect_draws()],
+#'   [model_parts], [model_tidiers], [predictive_draws], [marginal_means], [pointwise_loglik()].
 #' @examples
 #' set.seed(1)
 #' fit <- betabinom_fit(cbind(am, 1 - am) ~ wt, mtcars)
@@ -50,6 +53,46 @@ coef.betabinom_fit <- function(object, ...) {
   if (is_one_rate(object$model$data)) stats::setNames(means[, 1], rownames(means)) else means
 }
 
+#' @rdname betabinom_fit_methods
+#' @export
+summary.betabinom_fit <- function(object, level = 0.95, ...) {
+  rows <- summary.perfect_draws(object, level, ...)
+  structure(rows,
+    class = c("regression_summary", class(rows)), coefficients = colnames(object$beta),
+    categories = fitted_labels(object$model),
+    commonest = match(commonest_categories(object, Inf), object$model$fitted)
+  )
+}
+
+#' @rdname betabinom_fit_methods
+#' @export
+print.regression_summary <- function(x, largest = 4, ...) {
+  if (!is_whole_summary(x) || all(is.na(x$median))) {
+    return(NextMethod())
+  }
+  check_no_print_dots(...)
+  labels <- c(attr(x, "coefficients"), "precision")
+  categories <- attr(x, "categories")
+  size <- length(labels) - 1
+  shown <- utils::head(attr(x, "commonest"), check_whole(largest, "largest", max = Inf))
+  print_wrapped(attr(x, "heading"))
+  for (at in shown) {
+    rows <- x[c((at - 1) * size + seq_len(size), length(categories) * size + at), ]
+    cat("\n", "Log odds of ", quoted(categories[at]), ":", sep = "")
+    print_table(labels, format_summary(rows, attr(x, "level")))
+  }
+  print_notes(c(
+    if (length(shown) < length(categories)) {
+      paste0(
+        "Showing the ", length(shown), " commonest of ", format_count(length(categories)),
+        " categories. Print with `largest = Inf` for all."
+      )
+    },
+    attr(x, "notes")
+  ))
+  invisible(x)
+}
+
 #' @export
 heading.betabinom_fit <- function(x) {
   counts <- x$model$data
@@ -83,7 +126,9 @@ summary_notes.betabinom_fit <- function(x) {
       x$left_out$category[is_rare], "category", "categories",
       paste("seen in fewer than", count_of(x$model$min_samples, "sample"))
     ),
-    describe_some(x$left_out$category[!is_rare], "category", "categories", "that could not be drawn")
+    describe_some(
+      x$left_out$category[!is_rare], "category", "categories", "that could not be drawn"
+    )
   )
   if (length(parts) > 0) paste0("Left out: ", paste(parts, collapse = "; "), ".")
 }
@@ -94,7 +139,11 @@ effect_steps <- function(fit) {
   holds <- attr(fit$terms, "factors") > 0
   step_of <- function(values) {
     is_number <- is.numeric(unclass(values)) && !is.factor(values) && NCOL(values) == 1
-    if (is_number && !all(unclass(values) %in% 0:1)) 10^round(log10(stats::sd(unclass(values)))) else NA
+    if (is_number && !all(unclass(values) %in% 0:1)) {
+      10^round(log10(stats::sd(unclass(values))))
+    } else {
+      NA
+    }
   }
   vapply(fit$model$design$term, function(term) {
     steps <- if (term > 0) vapply(fit$frame[which(holds[, term])], step_of, 0)
@@ -103,7 +152,10 @@ effect_steps <- function(fit) {
 }
 
 with_steps <- function(labels, steps) {
-  paste0(shorten(labels, 40), ifelse(is.na(steps), "", paste0(", per ", format_numbers(steps, 3))))
+  paste0(
+    distinct_labels(labels, 40),
+    ifelse(is.na(steps), "", paste0(", per ", format_numbers(steps, 3)))
+  )
 }
 
 # `table` has an estimate and two limits, in log odds.
@@ -114,16 +166,17 @@ format_odds_ratios <- function(table, steps = NA) {
 }
 
 # Those of the `fitted` categories, by taxon where there is a taxonomy.
-fitted_labels <- function(model) {
-  names <- taxon_names(model$data)
-  (if (is.null(names)) model$data$categories else names)[model$fitted]
-}
+fitted_labels <- function(model) category_labels(model$data)[model$fitted]
 
 coefficient_draws <- function(fit, column) matrix(fit$beta[, column, ], draw_count(fit))
+
+# Rises with the distance of each column's mean from 0, in standard deviations.
+clarity <- function(values) colMeans(values)^2 / colMeans(values^2)
 
 #' @rdname betabinom_fit_methods
 #' @export
 print.betabinom_fit <- function(x, top = 3, level = 0.95, ...) {
+  check_no_print_dots(...)
   top <- check_whole(top, "top", max = Inf)
   level <- check_level(level)
   print_wrapped(heading(x))
@@ -144,11 +197,11 @@ print_odds_ratios <- function(x, columns, top, level) {
   shown <- if (size <= top + 2) size else top
   rows <- lapply(columns, function(column) {
     values <- coefficient_draws(x, column)
-    clarity <- colMeans(values)^2 / colMeans(values^2)
-    at <- if (shown < size) order(-clarity)[seq_len(shown)] else seq_len(size)
+    at <- if (shown < size) order(-clarity(values))[seq_len(shown)] else seq_len(size)
     table <- summarise_columns(values[, at, drop = FALSE], NULL, level)
     cbind(
-      c(labels[column], character(shown - 1)), if (is_table) shorten(fitted_labels(x$model)[at], 28),
+      c(labels[column], character(shown - 1)),
+      if (is_table) distinct_labels(fitted_labels(x$model)[at], 28),
       format_odds_ratios(table[, c("median", "lower", "upper"), drop = FALSE], steps[column])
     )
   })
@@ -174,7 +227,8 @@ print_mean_shares <- function(x, top, level) {
   table <- summarise_columns(matrix(shares, draw_count(x)), NULL, level)
   cat("\n")
   print_wrapped(paste0(
-    "Share of ", quoted(fitted_labels(x$model)[at]), if (length(centre) > 1) " at the average covariates",
+    "Share of ", quoted(fitted_labels(x$model)[at]),
+    if (length(centre) > 1) " at the average covariates",
     ": ", format_percent(table[, "median"]), " (", format_percent(table[, "lower"]), ", ",
     format_percent(table[, "upper"]), ")"
   ))
@@ -188,6 +242,7 @@ print_columns <- function(text, headers) {
 
 notes_on_columns <- function(x) {
   is_basis <- vapply(x$frame, function(values) is.ordered(values) || NCOL(values) > 1, NA)
+  has_ordered <- any(vapply(x$frame, is.ordered, NA))
   design <- x$model$design
   describe_blocks <- function(is_within, where) {
     at <- which(varies_within(design$x, design$blocks)[seq_along(design$term)] == is_within)
@@ -199,7 +254,7 @@ notes_on_columns <- function(x) {
       paste0(
         "The columns of ", some_labels(names(which(is_basis))), " are parts of a curve or trend, ",
         "and their odds ratios mean little one by one. anova() tests a whole term",
-        if (any(vapply(x$frame, is.ordered, NA))) ", and test_effects(pairs = TRUE) compares levels",
+        if (has_ordered) ", and test_effects(pairs = TRUE) compares levels",
         "."
       )
     },

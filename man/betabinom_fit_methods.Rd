@@ -4,6 +4,8 @@
 \alias{betabinom_fit_methods}
 \alias{as.matrix.betabinom_fit}
 \alias{coef.betabinom_fit}
+\alias{summary.betabinom_fit}
+\alias{print.regression_summary}
 \alias{print.betabinom_fit}
 \title{Print and summarise a regression}
 \usage{
@@ -11,22 +13,28 @@
 
 \method{coef}{betabinom_fit}(object, ...)
 
+\method{summary}{betabinom_fit}(object, level = 0.95, ...)
+
+\method{print}{regression_summary}(x, largest = 4, ...)
+
 \method{print}{betabinom_fit}(x, top = 3, level = 0.95, ...)
 }
 \arguments{
-\item{x, object}{A result of \code{\link[=betabinom_fit]{betabinom_fit()}}.}
+\item{x, object}{A result of \code{\link[=betabinom_fit]{betabinom_fit()}}, or for the last method its summary.}
 
 \item{...}{Not used.}
 
-\item{top}{Whole number: how many categories to print for each coefficient.}
-
 \item{level}{Number between 0 and 1: the probability of the intervals.}
+
+\item{largest}{Whole number: how many categories to print, from the commonest.}
+
+\item{top}{Whole number: how many categories to print for each coefficient.}
 }
 \value{
 \code{print()}: \code{x}, invisibly. \code{coef()}: the posterior means, as a matrix of coefficients by
 categories, or a vector for one rate. \code{as.matrix()}: a row for each draw, and a column for each
-coefficient of each category. \link[=summary.perfect_draws]{summary()} and \code{confint()} are as for any
-other draws.
+coefficient of each category. \code{summary()} and \code{confint()} are
+\link[=summary.perfect_draws]{as for other draws}, and the summary prints a table for each category.
 }
 \description{
 \code{print()} gives each effect as an odds ratio, with its interval. For a number it says what step
@@ -42,4 +50,8 @@ fit <- betabinom_fit(cbind(am, 1 - am) ~ wt, mtcars)
 fit
 coef(fit)
 confint(fit)
+}
+\seealso{
+\code{\link[=plot.betabinom_fit]{plot.betabinom_fit()}}, \code{\link[=predict.betabinom_fit]{predict.betabinom_fit()}}, \code{\link[=fitted.perfect_draws]{fitted.perfect_draws()}},
+\link{model_parts}, \link{model_tidiers}, \link{predictive_draws}, \link{marginal_means}, \code{\link[=pointwise_loglik]{pointwise_loglik()}}.
 }

@@ -14,7 +14,8 @@ dirmult_diversity(
 )
 }
 \arguments{
-\item{fit}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} or \code{\link[=rdirmult_direct]{rdirmult_direct()}}.}
+\item{fit}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} or \code{\link[=rdirmult_direct]{rdirmult_direct()}}.
+\code{sample_proportions()} also takes one of \code{\link[=rdirmult_shared]{rdirmult_shared()}}, and gives a list by table.}
 
 \item{index}{String: \code{"shannon"} is \code{-sum(p * log(p))}, and \code{"simpson"} is \code{1 - sum(p^2)}.}
 

@@ -16,7 +16,8 @@ dirmult_fit(
 )
 }
 \arguments{
-\item{y}{The counts, in any form that \code{\link[=count_table]{count_table()}} reads, or the path of a file.}
+\item{y}{The counts, in any form that \code{\link[=count_table]{count_table()}} reads, or the path of a file. Or a
+formula, as in \code{dirmult_fit(counts ~ diet, data)}, which takes the place of \code{group}.}
 
 \item{group}{\code{NULL} for one group; a vector or factor with an entry for each sample; or a
 one-sided formula such as \code{~ diet}. A formula is looked up in \code{data}, or else in what \code{y}
@@ -85,6 +86,6 @@ with a generalization of the Dirichlet distribution. \emph{Journal of the Americ
 Association}, 64, 194-206.
 }
 \seealso{
-\link{dirmult_fit_methods}, \code{\link[=predict.dirmult_fit]{predict.dirmult_fit()}}, \code{\link[=dirmult_diversity]{dirmult_diversity()}},
-\code{\link[=pointwise_loglik]{pointwise_loglik()}}.
+\link{dirmult_fit_methods}, \code{\link[=predict.dirmult_fit]{predict.dirmult_fit()}}, \code{\link[=fitted.perfect_draws]{fitted.perfect_draws()}}, \link{model_parts},
+\link{model_tidiers}, \link{marginal_means}, \code{\link[=dirmult_diversity]{dirmult_diversity()}}, \code{\link[=pointwise_loglik]{pointwise_loglik()}}.
 }

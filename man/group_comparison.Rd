@@ -28,7 +28,8 @@ of the overdispersion.
 }
 \description{
 Both show the categories with the smallest p-values, and among equals the largest differences.
-\code{as.data.frame()} gives every row, and so does any subset.
+The plot fills the points with q below 0.05, and puts a diamond where an estimate is off its
+axis. \code{as.data.frame()} gives every row, and so does any subset.
 }
 \examples{
 set.seed(1)

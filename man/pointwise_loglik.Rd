@@ -3,15 +3,21 @@
 \name{pointwise_loglik}
 \alias{pointwise_loglik}
 \alias{loo.perfect_draws}
+\alias{waic.perfect_draws}
 \title{Check a model by leaving out each sample}
 \usage{
-pointwise_loglik(fit)
+pointwise_loglik(fit, categories = NULL)
 
-loo.perfect_draws(x, ..., r_eff = 1)
+loo.perfect_draws(x, ..., r_eff = 1, categories = NULL)
+
+waic.perfect_draws(x, ..., categories = NULL)
 }
 \arguments{
-\item{fit, x}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}}, \code{\link[=rdirmult_direct]{rdirmult_direct()}} or
-\code{\link[=rdirmult_shared]{rdirmult_shared()}}.}
+\item{fit, x}{A result of \code{\link[=betabinom_fit]{betabinom_fit()}}, \code{\link[=dirmult_fit]{dirmult_fit()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}},
+\code{\link[=rdirmult_direct]{rdirmult_direct()}} or \code{\link[=rdirmult_shared]{rdirmult_shared()}}.}
+
+\item{categories}{For a regression, \code{NULL} for all that were fitted, or a character or integer
+vector: columns of the table.}
 
 \item{...}{Further arguments of \code{\link[loo:loo]{loo::loo()}}.}
 
@@ -20,8 +26,9 @@ That of independent draws is 1.}
 }
 \value{
 \code{pointwise_loglik()}: a matrix with a row for each draw and a column for each sample; for
-\code{\link[=rdirmult_shared]{rdirmult_shared()}}, for each sample of each table. \code{loo()}: a \code{psis_loo} object, which leaves
-out samples that have no counts.
+\code{\link[=rdirmult_shared]{rdirmult_shared()}}, for each sample of each table; and for a regression, for each sample of
+each category in turn. \code{loo()} and \code{waic()}: loo's objects, which leave out samples that have
+no counts.
 }
 \description{
 \code{pointwise_loglik()} gives each sample's log probability under each draw, multinomial coefficient
@@ -34,6 +41,16 @@ A sample that alone holds some category has a large Pareto k, because the poster
 without it. loo then warns, and its estimate for that sample is too hopeful. Pooling the rarest
 categories helps. Weighted draws are resampled first, with a message.
 }
+\section{Regressions}{
+
+\code{\link[=betabinom_fit]{betabinom_fit()}} fits its categories apart, so what is left out is one category's count in one
+sample, given that sample's total. The estimate is then the sum of the categories' own. It
+compares regressions of the same samples and categories, but not a regression with a
+Dirichlet-multinomial, unless the table has two columns. Its standard error takes a sample's
+categories as independent, and so can be too small. With \code{blocks} it judges a new sample of a
+known block.
+}
+
 \examples{
 \dontshow{if (requireNamespace("loo", quietly = TRUE) && requireNamespace("vegan", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 data(mite, mite.env, package = "vegan")

@@ -10,7 +10,8 @@ reweight(fit, prior)
 \method{weights}{dirmult_draws}(object, log = FALSE, ...)
 }
 \arguments{
-\item{fit}{A \link{dirmult_draws} object from an exact sampler. Any earlier weights are replaced.}
+\item{fit}{A \link{dirmult_draws} object from an exact sampler, or a \code{\link[=dirmult_fit]{dirmult_fit()}} of one group and
+one dispersion, which becomes one. Any earlier weights are replaced.}
 
 \item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}; or a
 \verb{function(concentration, proportions)} that gives the log prior density of one draw on that

@@ -7,7 +7,8 @@
 sample_proportions(fit, samples = NULL, draws = FALSE)
 }
 \arguments{
-\item{fit}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} or \code{\link[=rdirmult_direct]{rdirmult_direct()}}.}
+\item{fit}{A result of \code{\link[=dirmult_fit]{dirmult_fit()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} or \code{\link[=rdirmult_direct]{rdirmult_direct()}}.
+\code{sample_proportions()} also takes one of \code{\link[=rdirmult_shared]{rdirmult_shared()}}, and gives a list by table.}
 
 \item{samples}{Character or integer vector: the rows wanted. By default, all.}
 

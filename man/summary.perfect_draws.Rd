@@ -27,7 +27,8 @@
 \item{largest}{Whole number: of a parameter with more elements than this, print only the largest.}
 
 \item{parm}{Character or integer vector: elements of \code{coef(object)}, by name or by position, or
-variables of \code{summary(object)} such as \code{"concentration"}. Negative positions are left out. By
+variables of \code{summary(object)} such as \code{"concentration"}, with or without their brackets. A
+regression's coefficient stands for it in every category. Negative positions are left out. By
 default, all of \code{coef(object)}.}
 }
 \value{

@@ -1,0 +1,94 @@
+# The wording and layout of everything that prints. Other tests check the numbers.
+
+# Draws differ between machines in their last bits, and so in whatever follows from them. So numbers
+# are masked, and with them the padding and the wrapping that their widths decide.
+masked_text <- function(object, ...) {
+  text <- paste(capture.output(print(object, ...)), collapse = "\n")
+  kept <- "(95% interval|2.5% +97.5%)(*SKIP)(*FAIL)"
+  number <- "(?<![[:alnum:]])<?-?([0-9]+([.,][0-9]+)*(e[-+]?[0-9]+)?|Inf)"
+  blocks <- strsplit(gsub(paste0(kept, "|", number), "#", text, perl = TRUE), "\n\n")[[1]]
+  unlist(lapply(blocks, function(block) {
+    rows <- rle(gsub(" +", " ", strsplit(block, "\n")[[1]]))$values
+    c(if (grepl("  ", block)) rows else strwrap(block, 90), "")
+  }))
+}
+
+masked <- function(object, ...) writeLines(head(masked_text(object, ...), -1))
+
+test_that("every sampler's result and summary print as before", {
+  is_first <- !duplicated(sub("[.].*", "", names(every_sampler)))
+  is_fit <- grepl("_fit[.]", names(every_sampler))
+  expect_snapshot_output(for (name in names(every_sampler)[is_first | is_fit]) {
+    fit <- every_sampler[[name]](400, seeded())
+    printed <- masked_text(fit)
+    summarised <- masked_text(summary(fit))
+    writeLines(c(paste("--", name), printed))
+    if (!identical(printed, summarised)) writeLines(c("-- its summary", summarised))
+  })
+})
+
+test_that("the other objects print as before", {
+  set.seed(1)
+  expect_snapshot({
+    print(dirmult_prior(2, 3, 4))
+    print(dirmult_weak_prior())
+    print(finite_chain(three_state_walk))
+    print(monotone_walk())
+    masked(check_chain(monotone_walk()))
+    masked(rdirmult_gibbs(100, paper_2))
+    masked(summary(rdirmult_gibbs(100, paper_2)))
+    masked(reweight(rdirmult_direct(1000, paper_2), dirmult_prior(rate = 1.1)))
+    masked(trace_bounds(paper_1, block_size = 5, control = seeded()))
+    masked(tune_block_size(paper_1, runs = 200, control = seeded()))
+  })
+})
+
+test_that("two columns print as one rate", {
+  set.seed(1)
+  fit <- dirmult_fit(cbind(ncases, ncontrols) ~ alcgp, esoph)
+  regression <- regress_esoph()
+  expect_snapshot({
+    masked(fit)
+    masked(compare_groups(fit))
+    masked(test_effects(regression, "as.numeric(agegp)"))
+    masked(anova(regression))
+  })
+})
+
+test_that("tests of several categories print as before", {
+  set.seed(1)
+  site <- gl(2, 10, labels = c("north", "south"))
+  alpha <- rbind(c(300, 100, 100), c(40, 120, 400))[site, ]
+  y <- rdirmultinom(20, 500, alpha * ifelse(site == "north", 0.1, 10))
+  colnames(y) <- paste("Candidatus Arthromitus of the small intestine, strain", c("A", "B", "C"))
+  comparison <- compare_groups(dirmult_fit(y ~ site))
+  regression <- betabinom_fit(y ~ site)
+  expect_snapshot({
+    masked(comparison, top = 1)
+    names(summary(comparison))
+    masked(test_effects(regression), top = 1)
+    masked(anova(regression), top = 1)
+  })
+})
+
+test_that("a regression's summary prints each category's own rows", {
+  fit <- regress_woods()
+  text <- capture.output(print(summary(fit), largest = 2))
+  row <- strsplit(text[match("Log odds of \"oak\":", text) + 3], " +")[[1]]
+  expect_equal(row[1], "depth")
+  expect_equal(as.double(row[3]), coef(fit)[["depth", "oak"]], tolerance = 1e-3)
+  expect_match(text, "2 commonest of 3", all = FALSE)
+})
+
+test_that("shortened labels stay distinct in tables, and taxa go by name", {
+  study <- long_named(3)
+  fit <- dirmult_fit(study$y, study$site, draws = 20)
+  text <- capture.output(print(fit))
+  for (end in c("station 2", "strain A1", "strain B2")) expect_match(text, end, all = FALSE)
+  skip_if_not_installed("phyloseq")
+  taxa <- cbind(Genus = c(ash = "Fraxinus", oak = "Quercus", elm = "Quercus"))
+  trees <- phyloseq::phyloseq(phyloseq::otu_table(woods, FALSE), phyloseq::tax_table(taxa))
+  for (fit in list(dirmult_fit(trees, draws = 20), betabinom_fit(trees ~ wood_soil, draws = 20))) {
+    expect_output(print(fit), "Quercus (oak)", fixed = TRUE)
+  }
+})

@@ -22,4 +22,16 @@ is_method_name <- function(lint) {
 }
 lints <- Filter(Negate(is_method_name), unlist(lints, recursive = FALSE))
 for (lint in lints) print(lint)
-quit(status = as.integer(length(lints) > 0))
+
+# R sources its files in turn, so of two definitions the later would win in silence.
+defined_in <- function(file) {
+  is_assignment <- function(code) is.call(code) && deparse1(code[[1]]) %in% c("<-", "=")
+  targets <- lapply(Filter(is_assignment, parse(file, keep.source = FALSE)), `[[`, 2)
+  vapply(Filter(Negate(is.call), targets), as.character, "")
+}
+defined <- lapply(sources, defined_in)
+homes <- split(rep(sources, lengths(defined)), unlist(defined))
+twice <- homes[lengths(homes) > 1]
+writeLines(sprintf("`%s` is defined more than once: %s", names(twice), vapply(twice, toString, "")))
+
+quit(status = as.integer(length(lints) + length(twice) > 0))

@@ -19,12 +19,6 @@
 #' @name group_comparison
 NULL
 
-#' @export
-as.data.frame.group_comparison <- function(x, ...) plain_frame(x)
-
-#' @export
-`[.group_comparison` <- function(x, ...) plain_frame(x)[...]
-
 #' @rdname group_comparison
 #' @export
 summary.group_comparison <- function(object, ...) {
@@ -54,9 +48,8 @@ format_log_ratio <- function(rows) {
 #' @rdname group_comparison
 #' @export
 print.group_comparison <- function(x, top = 8, ...) {
-  if (!is_whole_test(x)) {
-    print(plain_frame(x), ...)
-    return(invisible(x))
+  if (!is_whole(x)) {
+    return(print_plain(x, ...))
   }
   check_no_print_dots(...)
   about <- attr(x, "about")
@@ -72,16 +65,14 @@ print.group_comparison <- function(x, top = 8, ...) {
   } else {
     print_notes(describe_whole(x))
   }
-  print_notes(c(
-    if (is.null(x$odds_ratio)) "These are shares: when one rises, the others fall.", about$notes
-  ))
+  if (is.null(x$odds_ratio)) print_notes("These are shares: when one rises, the others fall.")
   invisible(x)
 }
 
 # The rows to show, each with a `label`. One rate has one row a group.
 comparison_rows <- function(x) {
   rows <- data.frame(plain_frame(x), label = x$category)
-  if (!is_whole_test(x)) {
+  if (!is_whole(x)) {
     return(rows)
   }
   taxa <- attr(x, "about")$labels

@@ -33,10 +33,11 @@ open_phyloseq <- function(x) {
   table <- phyloseq::otu_table(x)
   in_order <- function(slot, labels) slot[match(labels, rownames(slot)), , drop = FALSE]
   ranks <- phyloseq::access(x, "tax_table")
+  if (!is.null(ranks)) ranks <- in_order(methods::as(ranks, "matrix"), phyloseq::taxa_names(table))
   new_source(
     methods::as(table, "matrix"), phyloseq::taxa_are_rows(table),
     in_order(as_plain_frame(phyloseq::access(x, "sam_data")), phyloseq::sample_names(table)),
-    if (!is.null(ranks)) as_taxonomy(in_order(ranks@.Data, phyloseq::taxa_names(table)))
+    if (!is.null(ranks)) as_taxonomy(ranks)
   )
 }
 

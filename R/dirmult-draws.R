@@ -61,7 +61,7 @@ quantities.dirmult_draws <- function(x) {
 
 #' @export
 moments_of.dirmult_draws <- function(x) {
-  moments <- if (any(x$concentration[weights.dirmult_draws(x) > 0] == Inf)) {
+  moments <- if (any(x$concentration[draw_weights(x) > 0] == Inf)) {
     0
   } else {
     finite_moments(prior_in_force(x))

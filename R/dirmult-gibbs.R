@@ -46,14 +46,9 @@ rdirmult_gibbs <- function(n, y, prior = dirmult_prior(), update = c("standard",
   check_within_reach(raw, sampler, task)
   stop_early(raw)
   raw$steps <- rep(1, n)
-  raw <- add_overdispersion(raw)
-  fields <- layout_of(raw, "dirmult_mcmc")$fields
-  structure(
-    c(raw[fields], list(
-      seed = run$seed, method = paste(update, "Gibbs sampler"), model = model,
-      fields = fields, format_version = format_version
-    )),
-    class = "dirmult_mcmc"
+  new_result(
+    add_overdispersion(raw), "dirmult_mcmc",
+    list(seed = run$seed, method = paste(update, "Gibbs sampler"), model = model)
   )
 }
 
@@ -77,45 +72,3 @@ plot.dirmult_mcmc <- function(x, ...) {
   )
   invisible(x)
 }
-
-# The rest is as for exact draws.
-
-#' @export
-quantities.dirmult_mcmc <- function(x) quantities.dirmult_draws(x)
-
-#' @export
-moments_of.dirmult_mcmc <- function(x) moments_of.dirmult_draws(x)
-
-#' @export
-print.dirmult_mcmc <- function(x, ...) print.perfect_draws(x, ...)
-
-#' @export
-summary.dirmult_mcmc <- function(object, ...) summary.perfect_draws(object, ...)
-
-#' @export
-coef.dirmult_mcmc <- function(object, ...) coef.perfect_draws(object, ...)
-
-#' @export
-confint.dirmult_mcmc <- function(object, parm, level = 0.95, ...) {
-  confint.perfect_draws(object, parm, level, ...)
-}
-
-#' @export
-as.matrix.dirmult_mcmc <- function(x, ...) as.matrix.perfect_draws(x, ...)
-
-#' @export
-as.data.frame.dirmult_mcmc <- function(x, ...) as.data.frame.perfect_draws(x, ...)
-
-#' @exportS3Method posterior::as_draws
-as_draws.dirmult_mcmc <- function(x, ...) {
-  as_draws.perfect_draws(x, ...)
-}
-
-#' @exportS3Method coda::as.mcmc
-as.mcmc.dirmult_mcmc <- function(x, ...) as.mcmc.perfect_draws(x, ...)
-
-#' @exportS3Method posterior::as_draws_rvars
-as_draws_rvars.dirmult_mcmc <- function(x, ...) as_draws_rvars.perfect_draws(x, ...)
-
-#' @export
-as.array.dirmult_mcmc <- function(x, ...) as.array.perfect_draws(x, ...)

@@ -17,10 +17,7 @@
 #' @export
 simulate.dirmult_draws <- function(object, nsim = 1, seed = NULL, ...) {
   check_no_dots(...)
-  data <- object$model$data
-  simulations(object, nsim, seed, prod(data$dim), function(draw) {
-    simulate_table(data, object$concentration[draw], object$proportions[draw, ])
-  })
+  simulations(object, nsim, seed, prod(object$model$data$dim), table_simulator(object))
 }
 
 # What every simulate() method shares. `from_draw` makes `cells` numbers from one draw.

@@ -90,11 +90,7 @@ as_reweighable <- function(fit) {
 #' @importFrom stats weights
 #' @export
 weights.dirmult_draws <- function(object, log = FALSE, ...) {
-  weights <- importance_weights(object)
-  if (is.null(weights)) {
-    weights <- rep(1 / draw_count(object), draw_count(object))
-  }
-  if (check_flag(log, "log")) log(weights) else weights
+  if (check_flag(log, "log")) log(draw_weights(object)) else draw_weights(object)
 }
 
 # Below this an empty category's proportion may have underflowed.

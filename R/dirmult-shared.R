@@ -59,17 +59,18 @@ tables_by_locus <- function(x) {
   if (x@type != "codom") {
     abort_input("`tables` holds presences and absences, from which alleles cannot be counted.")
   }
-  counts <- x@tab
+  counts <- adegenet::tab(x)
   if (inherits(x, "genind")) {
-    if (is.null(x@pop) || anyNA(x@pop)) {
+    populations <- adegenet::pop(x)
+    if (is.null(populations) || anyNA(populations)) {
       abort_input("`tables` has individuals without a population. Set them with `pop(x) <-`.")
     }
-    counts <- rowsum(counts, x@pop, na.rm = TRUE)
+    counts <- rowsum(counts, populations, na.rm = TRUE)
   }
   counts[is.na(counts)] <- 0
-  colnames(counts) <- unlist(x@all.names, use.names = FALSE)
+  colnames(counts) <- unlist(adegenet::alleles(x), use.names = FALSE)
   seen <- which(colSums(counts) > 0)
-  alleles <- split(seen, x@loc.fac[seen])
+  alleles <- split(seen, adegenet::locFac(x)[seen])
   varies <- lengths(alleles) > 1
   if (!any(varies)) abort_input("`tables` has no locus with more than one allele.")
   if (!all(varies)) {

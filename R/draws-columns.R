@@ -70,3 +70,8 @@ largest_columns <- function(values, count, weights, centres = column_means) {
 importance_weights <- function(x) {
   if (!is.null(x$log_weights)) proportions(exp(x$log_weights - max(x$log_weights)))
 }
+
+# The same, but equal where there are none.
+draw_weights <- function(x) {
+  if (is.null(x$log_weights)) rep(1 / draw_count(x), draw_count(x)) else importance_weights(x)
+}

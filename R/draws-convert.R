@@ -91,10 +91,7 @@ without_weights <- function(x) {
 
 # Draw numbers in random order, each as often as its weight asks, by systematic resampling.
 pick_draws <- function(x, count) {
-  weights <- importance_weights(x)
-  if (is.null(weights)) {
-    weights <- rep(1 / draw_count(x), draw_count(x))
-  }
+  weights <- draw_weights(x)
   points <- (sample.int(count) - stats::runif(1)) / count
   pmin(findInterval(points, cumsum(weights)) + 1, length(weights))
 }

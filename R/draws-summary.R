@@ -71,19 +71,11 @@ summarise <- function(x, level, largest) {
   )
 }
 
-# Tools such as dplyr keep a data frame's class and attributes while they change its contents.
-is_whole_summary <- function(x) {
-  variables <- if (is.null(attr(x, "variables"))) row.names(x) else attr(x, "variables")
-  identical(names(x), c("variable", summary_columns)) && identical(x$variable, variables) &&
-    (!is.null(attr(x, "variables")) || nrow(x) == sum(attr(x, "sizes")))
-}
-
 #' @rdname summary.perfect_draws
 #' @export
 print.perfect_summary <- function(x, largest = 10, ...) {
-  if (!is_whole_summary(x)) {
-    print(x[, , drop = FALSE], ...)
-    return(invisible(x))
+  if (!is_whole(x)) {
+    return(print_plain(x, ...))
   }
   largest <- check_whole(largest, "largest", max = Inf)
   print_wrapped(attr(x, "heading"))
@@ -104,17 +96,6 @@ print.perfect_summary <- function(x, largest = 10, ...) {
   print_notes(attr(x, "notes"))
   invisible(x)
 }
-
-print_notes <- function(notes) {
-  for (note in notes) {
-    cat("\n")
-    print_wrapped(note)
-  }
-}
-
-# A part of a summary is a plain data frame.
-#' @export
-`[.perfect_summary` <- function(x, ...) plain_frame(x)[...]
 
 # Where a mean is missing the median leads.
 format_summary <- function(rows, level) {

@@ -48,15 +48,18 @@ upgrade_format <- function(x) {
   x
 }
 
-# `model` identifies the distribution, and has a `title`. The fields that `result_layouts` declares
-# for the `class` are taken from `raw`. Others come in `...` or `more`.
+# `model` identifies the distribution, and has a `title`. Further fields come in `...` or `more`.
 new_draws <- function(raw, class, model, method, ..., more = list()) {
+  shared <- list(seed = raw$runs[[1, "seed"]], runs = raw$runs, method = method, model = model)
+  new_result(raw, c(class, "perfect_draws"), c(list(...), more, shared))
+}
+
+# The fields that `result_layouts` declares for the `class` are taken from `raw`.
+new_result <- function(raw, class, others) {
   fields <- layout_of(raw, class)$fields
-  shared <- list(
-    seed = raw$runs[[1, "seed"]], runs = raw$runs, method = method, model = model,
-    fields = fields, format_version = format_version
+  structure(
+    c(raw[fields], others, list(fields = fields, format_version = format_version)), class = class
   )
-  structure(c(raw[fields], list(...), more, shared), class = c(class, "perfect_draws"))
 }
 
 draw_count <- function(x) length(x$steps)
@@ -104,11 +107,10 @@ heading.perfect_draws <- function(x) {
   blocks <- if (length(x$block_size) == 1 && !is.na(x$block_size)) {
     paste0(", block size ", format_count(x$block_size))
   }
-  c(
-    paste0(count_of(draw_count(x), "exact draw"), " from ", x$model$title),
-    paste0("Method: ", paste(x$method, collapse = " and "), blocks, steps)
-  )
+  c(describe_draws(x), paste0("Method: ", paste(x$method, collapse = " and "), blocks, steps))
 }
+
+describe_draws <- function(x) paste0(count_of(draw_count(x), "exact draw"), " from ", x$model$title)
 
 #' @rdname perfect_draws
 #' @export

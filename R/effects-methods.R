@@ -23,24 +23,6 @@
 #' @name effect_tests
 NULL
 
-#' @export
-as.data.frame.effect_tests <- function(x, ...) plain_frame(x)
-
-#' @export
-as.data.frame.term_tests <- as.data.frame.effect_tests
-
-#' @export
-`[.effect_tests` <- function(x, ...) plain_frame(x)[...]
-
-#' @export
-`[.term_tests` <- `[.effect_tests`
-
-# Tools such as dplyr keep a data frame's class and attributes while they change its contents.
-is_whole_test <- function(x) {
-  about <- attr(x, "about")
-  identical(names(x), about$columns) && identical(x$p_value, about$p_value)
-}
-
 format_p_values <- function(p) format_numbers(signif(p, 2), 2)
 
 is_disputed <- function(lower, upper, p, level) (lower > 0 | upper < 0) %in% TRUE & p > 1 - level
@@ -58,9 +40,8 @@ note_on_disputes <- function(disputed) {
 #' @rdname effect_tests
 #' @export
 print.effect_tests <- function(x, top = 5, ...) {
-  if (!is_whole_test(x)) {
-    print(plain_frame(x), ...)
-    return(invisible(x))
+  if (!is_whole(x)) {
+    return(print_plain(x, ...))
   }
   check_no_print_dots(...)
   about <- attr(x, "about")
@@ -73,22 +54,20 @@ print.effect_tests <- function(x, top = 5, ...) {
   header <- paste0("odds ratio (", format_percent(about$level), " interval)")
   strength <- abs(x$estimate) / (x$upper - x$lower)
   print_tests(x, top, with_steps(names(about$steps), about$steps), effects, header, strength)
-  print_notes(c(note_on_disputes(disputed), about$notes))
+  print_notes(note_on_disputes(disputed))
   invisible(x)
 }
 
 #' @rdname effect_tests
 #' @export
 print.term_tests <- function(x, top = 5, ...) {
-  if (!is_whole_test(x)) {
-    print(plain_frame(x), ...)
-    return(invisible(x))
+  if (!is_whole(x)) {
+    return(print_plain(x, ...))
   }
   check_no_print_dots(...)
   print_tests(
     x, top, distinct_labels(unique(x$term), 40), function(rows) x$df[rows], "df", 0 * x$df
   )
-  print_notes(attr(x, "about")$notes)
   invisible(x)
 }
 

@@ -35,7 +35,7 @@ sample_proportions <- function(fit, samples = NULL, draws = FALSE) {
     distinct <- unique(rows[!is.na(rows)])
     if (length(distinct) == 0) next
     tables <- node_counts(take_samples(population$counts, distinct), population$layout)
-    shares <- Map(mean_own_shares, tables, node_draws(population), list(weights.dirmult_draws(fit)))
+    shares <- Map(mean_own_shares, tables, node_draws(population), list(draw_weights(fit)))
     joined <- join_nodes(shares, population$layout, data$categories)
     means[!is.na(rows), ] <- joined[match(rows[!is.na(rows)], distinct), ]
   }

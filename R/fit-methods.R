@@ -59,7 +59,7 @@ heading.dirmult_fit <- function(x) {
     "a dispersion for each"
   }
   c(
-    paste0(count_of(draw_count(x), "exact draw"), " from ", x$model$title),
+    describe_draws(x),
     describe_dirmult_model(x$model),
     paste0("Model: ", count_of(nlevels(x$group), "group"), ", with ", dispersion),
     x[["matching"]]
@@ -152,6 +152,5 @@ describe_variation <- function(populations, is_one_of_several) {
 #' @rdname dirmult_fit_methods
 #' @export
 simulate.dirmult_fit <- function(object, nsim = 1, seed = NULL, ...) {
-  check_no_dots(...)
-  simulations(object, nsim, seed, prod(object$model$data$dim), table_simulator(object))
+  simulate.dirmult_draws(object, nsim, seed, ...)
 }

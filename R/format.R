@@ -83,9 +83,3 @@ print_table <- function(labels, text, label_width = 24) {
   }
   writeLines(lines)
 }
-
-# Without its class and the attributes that describe it as a whole.
-plain_frame <- function(x) {
-  attributes(x) <- list(names = names(x), row.names = attr(x, "row.names"), class = "data.frame")
-  x
-}

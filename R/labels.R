@@ -8,7 +8,8 @@ category_labels <- function(counts) {
 
 name_taxa <- function(names, categories) {
   is_shared <- names %in% names[duplicated(names)]
-  ifelse(is_shared, paste0(names, " (", shorten(categories, 12), ")"), names)
+  own <- distinct_labels(categories[is_shared], 12)
+  replace(names, is_shared, paste0(names[is_shared], " (", own, ")"))
 }
 
 # Labels of at most `width` characters, which differ wherever the whole labels do. A label keeps its

@@ -38,9 +38,6 @@ nobs.perfect_draws <- function(object, ...) {
   object$model$data$dim[1]
 }
 
-#' @export
-nobs.dirmult_mcmc <- function(object, ...) nobs.perfect_draws(object)
-
 #' @rdname model_parts
 #' @importFrom stats vcov
 #' @export
@@ -58,7 +55,7 @@ vcov.perfect_draws <- function(object, parm, ...) {
   quantity <- sub("[[].*", "", labels_or_numbers(colnames(values), ncol(values)), useBytes = TRUE)
   if (inherits(object, "dirmult_draws")) quantity[colnames(values) %in% own] <- "alpha"
   has_variance <- !quantity %in% names(which(moments_of(object) < 2))
-  weights <- weights.dirmult_draws(object)
+  weights <- draw_weights(object)
   covariance <- matrix(NA_real_, ncol(values), ncol(values), FALSE, dimnames(values)[c(2, 2)])
   kept <- values[weights > 0, has_variance, drop = FALSE]
   covariance[has_variance, has_variance] <- stats::cov.wt(kept, weights[weights > 0])$cov

@@ -48,9 +48,6 @@ tidy.perfect_draws <- function(x, conf.level = 0.95, ...) { # nolint
   data.frame(term = rows$variable, tidy_estimates(rows))
 }
 
-#' @exportS3Method generics::tidy
-tidy.dirmult_mcmc <- function(x, ...) tidy.perfect_draws(x, ...)
-
 #' @rdname model_tidiers
 #' @exportS3Method generics::tidy
 tidy.betabinom_fit <- function(x, conf.level = 0.95, exponentiate = FALSE, ...) { # nolint

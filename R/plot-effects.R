@@ -76,7 +76,7 @@ plot.effect_tests <- function(x, term = NULL, top = 15, ...) {
   }
   about <- attr(x, "about")
   rows <- plain_frame(x)
-  if (is_whole_test(x)) rows$category <- about$labels
+  if (is_whole(x)) rows$category <- about$labels
   is_rate <- isTRUE(about$is_one_rate)
   if (is.null(term)) term <- if (is_rate) rows$term else rows$term[1]
   rows <- rows[rows$term %in% chosen_effects(term, unique(rows$term)), ]

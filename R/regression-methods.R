@@ -67,7 +67,7 @@ summary.betabinom_fit <- function(object, level = 0.95, ...) {
 #' @rdname betabinom_fit_methods
 #' @export
 print.regression_summary <- function(x, largest = 4, ...) {
-  if (!is_whole_summary(x) || all(is.na(x$median))) {
+  if (!is_whole(x) || all(is.na(x$median))) {
     return(NextMethod())
   }
   check_no_print_dots(...)
@@ -98,7 +98,7 @@ heading.betabinom_fit <- function(x) {
   counts <- x$model$data
   blocks <- x$model$design$blocks
   c(
-    paste0(count_of(draw_count(x), "exact draw"), " from ", x$model$title),
+    describe_draws(x),
     paste0("Formula: ", shorten(deparse1(x$formula), 200)),
     paste0(
       "Data: ", count_of(counts$dim[1], "sample"),

@@ -18,7 +18,8 @@ as_plain_frame <- function(data) {
   if (is("phyloseq")) data <- phyloseq::access(data, "sam_data")
   if (is("DataFrame")) {
     samples <- rownames(data)
-    data <- list2DF(as.list(data@listData), nrow(data))
+    columns <- lapply(stats::setNames(seq_along(data), names(data)), function(j) data[[j]])
+    data <- list2DF(columns, nrow(data))
     row.names(data) <- if (!anyDuplicated(samples)) samples
   }
   if (is("sample_data")) methods::as(data, "data.frame") else data

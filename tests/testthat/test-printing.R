@@ -92,3 +92,12 @@ test_that("shortened labels stay distinct in tables, and taxa go by name", {
     expect_output(print(fit), "Quercus (oak)", fixed = TRUE)
   }
 })
+
+test_that("taxa of one name are told apart, however alike their own names are", {
+  reads <- paste0("TACGGAGGATCCGAGCG", c("TTATCC", "TCATCC", "TTAGGC"), "GGATTTATTGGGTTTAAAGGG")
+  labels <- name_taxa(c("Bacteroides", "Bacteroides", "Blautia"), reads)
+  expect_false(anyDuplicated(distinct_labels(labels, 28)) > 0)
+  expect_match(labels[1:2], "^Bacteroides [(].{1,12}[)]$")
+  expect_identical(labels[3], "Blautia")
+  expect_identical(name_taxa(c("a", "b"), c("otu1", "otu2")), c("a", "b"))
+})

@@ -48,7 +48,7 @@ reference:
   - as_draws.perfect_draws
   - perfectsampling-package
 - title: Study the bounding chains
-  contents: [tune_block_size, trace_bounds, coalescence_times, rdirmult_gibbs]
+  contents: [tune_block_size, trace_bounds, trace_mixweights, coalescence_times, rdirmult_gibbs]
 
 articles:
 - title: Counts

@@ -8,8 +8,8 @@
 #' but there the default is 0 and 1, which is another model. For a network from IsingFit, or a call
 #' ported from IsingSampler, give `responses = c(0L, 1L)`.
 #'
-#' If neither `method` nor `max_steps` is given, the call uses `"cftp"` where that is quick, and
-#' otherwise says which method it has turned to. All are exact.
+#' If none of `method`, `max_steps` and `scan` is given, the call uses `"cftp"` where that is quick,
+#' and otherwise says which method it has turned to. All are exact.
 #'
 #' * `"cftp"` is Propp and Wilson's coupling from the past on heat-bath sweeps, with a bounding
 #'   chain if some couplings are negative. It is the fastest when couplings are weak.
@@ -44,6 +44,9 @@
 #' @param max_steps Whole number or `Inf`: the most steps for one draw. Under `"fill"`, the draws
 #'   that finish within it are returned, with a warning if some did not. Otherwise passing it is an
 #'   error. `NULL` allows some 15 seconds of work, or 2,000 sweeps if that is more.
+#' @param scan String: how `"cftp"` and `"fill"` visit the sites. `"systematic"` takes them in
+#'   order. `"random"` picks each at random, as in Fill's running example, and is slower. A sweep is
+#'   then as many picks as there are free sites.
 #' @param x An `ising_draws` object.
 #' @param draw Whole number: the draw to picture, if the graph came from [ising_grid()]. For other
 #'   graphs the plot shows each site's mean.
@@ -68,14 +71,16 @@
 #' @export
 rising_perfect <- function(n, graph, thresholds = 0, beta = 1, responses = c(-1L, 1L),
                            method = c("cftp", "fill", "cluster", "elimination"),
-                           control = perfect_control(), max_steps = NULL) {
+                           control = perfect_control(), max_steps = NULL,
+                           scan = c("systematic", "random")) {
   n <- check_draw_count(n)
   run <- begin_run(control)
-  is_open <- missing(method) && is.null(max_steps)
+  is_open <- missing(method) && is.null(max_steps) && missing(scan)
   if (identical(method, "CFTP")) method <- "cftp"
   choice <- list(method = check_choice(method, "method", names(ising_methods)))
+  scan <- check_scan(scan, choice$method)
   model <- ising_model(graph, thresholds, beta, responses)
-  sampler <- ising_sampler(model, choice$method)
+  sampler <- ising_sampler(model, choice$method, scan)
   if (is_open && n > 0) {
     check_output_size(n, sampler, run)
     choice <- choose_ising_method(model, run)
@@ -93,7 +98,8 @@ rising_perfect <- function(n, graph, thresholds = 0, beta = 1, responses = c(-1L
     step_limit(max_steps, max(work_limits$pilot_run, 2000 * sweep_work(model)))
   )
   draw_exactly(n, sampler, run, task, function(raw) {
-    draws <- new_draws(raw, "ising_draws", model, ising_methods[[choice$method]])
+    method <- paste0(ising_methods[[choice$method]], if (scan == "random") " (random scan)")
+    draws <- new_draws(raw, "ising_draws", model, method)
     draws$log_partition <- raw$prepared$log_partition
     draws
   })
@@ -103,6 +109,17 @@ ising_methods <- c(
   cftp = "coupling from the past", fill = "Fill's algorithm",
   cluster = "coupling from the past on the random-cluster model", elimination = "elimination"
 )
+
+check_scan <- function(scan, method) {
+  scan <- check_choice(scan, "scan", c("systematic", "random"))
+  if (scan == "random" && !method %in% c("cftp", "fill")) {
+    abort_input(
+      "Method ", quoted(method), " has no random scan. Leave out `scan`, or use ",
+      "`method = \"cftp\"` or `\"fill\"`."
+    )
+  }
+  scan
+}
 
 ising_model <- function(graph, thresholds, beta, responses) {
   graph <- as_couplings(graph)
@@ -142,7 +159,7 @@ is_repulsive <- function(model) {
 }
 
 # Scales the model by a power of two that keeps every sum finite; see src/ising/model.h.
-ising_sampler <- function(model, method) {
+ising_sampler <- function(model, method, scan = "systematic") {
   graph <- model$graph
   largest <- max(abs(graph$value), abs(model$thresholds[is.finite(model$thresholds)]), 0)
   unit <- (if (model$beta < 0) -1 else 1) * 2^max(0, ceiling(log2(largest)) - 900)
@@ -157,7 +174,7 @@ ising_sampler <- function(model, method) {
   }
   spec <- c(adjacency_of(graph), list(
     coupling = graph$value / unit, field = model$thresholds / unit, unit = unit,
-    gain = model$beta * unit * diff(model$responses), method = method,
+    gain = model$beta * unit * diff(model$responses), method = method, scan = scan,
     responses = as.double(model$responses), is_whole = is.integer(model$responses),
     labels = graph$labels
   ))
@@ -167,7 +184,7 @@ ising_sampler <- function(model, method) {
     } else {
       "Single-site updates do not coalesce under strong couplings."
     },
-    "Leave out `method` and `max_steps`, and elimination and the cluster method are tried too."
+    "Leave out `method`, `max_steps` and `scan`, and elimination and the cluster method are tried too."
   )
   bytes <- 16 + graph$size * if (spec$is_whole) 4 else 8
   new_sampler(call_ising, spec, c("spins", "magnetisation", "energy"), bytes, advice)

@@ -4,13 +4,14 @@
 #' prior. This is the perfect sampler of Berthelsen, Breyer and Roberts, run by the restart protocol
 #' of [rdirmult_perfect()]. For unknown means, see [rmixnormal_direct()].
 #'
-#' If none of `block_size`, `bounds` and `max_steps` is given and the chain would be slow, the draws
-#' come from [rmixweights_direct()], with a message. `$block_size` is then `NA`.
+#' If none of `block_size`, `bounds`, `max_steps` and `threshold` is given and the chain would be
+#' slow, the draws come from [rmixweights_direct()], with a message and a `$block_size` of `NA`.
 #'
 #' The chain's state is the number of observations in each component, and there are two ways to
 #' bound it. Intervals are cheap, but stall when components overlap. Exact sets list every state
 #' that is still possible. States that the next update cannot tell apart form a *basin*, and only
 #' one of each basin is followed. `"auto"` uses intervals while they shrink, then exact sets.
+#' The paper's rule for that switch is `threshold`; [trace_mixweights()] shows its effect.
 #'
 #' @section Limits:
 #' An exact set holds at most 2 million basins, or `2e10 / length(likelihood)` if that is fewer.
@@ -27,6 +28,9 @@
 #'   Between 1e-8 and 1e8.
 #' @param log Flag: does `likelihood` hold log densities?
 #' @param bounds String: `"auto"`, `"interval"` or `"exact"`.
+#' @param threshold Number or `NULL`: each block turns to exact sets once the volume of the
+#'   intervals, `prod(upper - lower + 1)`, is no more than this. So 0 is `bounds = "interval"` and
+#'   `Inf` is `"exact"`. `NULL` leaves the switch to `bounds`.
 #' @return A [perfect_draws] object of class `mixweights_draws`, with `$weights`, a matrix with a
 #'   row for each draw and a column for each component, and `$block_size`.
 #' @references Berthelsen, K. K., Breyer, L. A. and Roberts, G. O. (2010). Perfect posterior
@@ -41,16 +45,17 @@
 #' @export
 rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_size = NULL,
                                 bounds = c("auto", "interval", "exact"),
-                                control = perfect_control(), max_steps = NULL) {
+                                control = perfect_control(), max_steps = NULL, threshold = NULL) {
   n <- check_draw_count(n)
   run <- begin_run(control)
-  is_open <- is_unset(block_size) && missing(bounds) && is.null(max_steps)
-  bounds <- check_choice(bounds, "bounds", c("auto", "interval", "exact"))
+  is_open <- is_unset(block_size) && missing(bounds) && is.null(max_steps) && is.null(threshold)
+  bounds <- check_bounds(bounds, threshold)
   scaled <- scaled_likelihood(likelihood, log, mixture_limits)
   model <- mixture_model(scaled$values, prior)
   sampler <- mixture_sampler(model, bounds, gives_up = is.null(max_steps))
   build <- function(raw) {
-    method <- paste0("read-once blocks (", bounds, " bounds)")
+    rule <- if (is.numeric(bounds)) c("threshold", signif(bounds, 3)) else c(bounds, "bounds")
+    method <- paste0("read-once blocks (", rule[1], " ", rule[2], ")")
     new_draws(raw, "mixweights_draws", model, method, block_size = raw$block_size)
   }
   direct <- function() {
@@ -62,6 +67,22 @@ rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_siz
 }
 
 mixture_limits <- c(rows = 1e6, columns = 200, cells = 1e7)
+
+# The name of a kind of bounds, or a threshold that is positive and finite.
+check_bounds <- function(bounds, threshold) {
+  bounds <- check_choice(bounds, "bounds", c("auto", "interval", "exact"))
+  if (is.null(threshold)) {
+    return(bounds)
+  }
+  threshold <- plain_numbers(threshold)
+  if (!is.numeric(threshold) || !isTRUE(threshold >= 0)) {
+    abort_input("`threshold` must be one number, from 0 to `Inf`, not ", describe(threshold), ".")
+  }
+  if (bounds != "auto") {
+    abort_input("`bounds = ", quoted(bounds), "` never switches. Leave out it or `threshold`.")
+  }
+  if (threshold == 0) "interval" else if (threshold == Inf) "exact" else as.double(threshold)
+}
 
 mixture_model <- function(likelihood, prior) {
   colnames(likelihood) <- labels_or_numbers(colnames(likelihood), ncol(likelihood))
@@ -88,15 +109,23 @@ mixture_sampler <- function(model, bounds, gives_up = TRUE) {
   }
   spec <- list(
     likelihood = t(model$likelihood), observations = size, components = colnames(model$likelihood),
-    prior = model$prior, bounds = bounds,
+    prior = model$prior, switches_on_stall = bounds == "auto",
+    log_threshold = log_threshold(bounds),
     capacity = if (bounds == "interval") 1 else min(capacity, states, 1e4 + 20 * basins, 5e7 %/% r),
-    patience = if (!gives_up) Inf else if (bounds == "interval") 5000 else 100
+    patience = if (!gives_up) Inf else if (bounds %in% c("auto", "exact")) 100 else 5000
   )
   new_sampler(call_mixture, spec, "weights", 8 * r, advice = if (bounds == "interval") {
     "Interval bounds stall when components overlap. Use `rmixweights_direct()`."
+  } else if (is.numeric(bounds)) {
+    paste0("The intervals may stall above `threshold`: raise it, or leave it out. ", trimws(limit))
   } else {
     paste0(limit, "Use `rmixweights_direct()`, or if you set `block_size`, raise it.")
   })
+}
+
+# The margin lets a volume that equals the threshold pass, whatever the rounding of their logs.
+log_threshold <- function(bounds) {
+  if (is.numeric(bounds)) log(bounds) + 1e-12 else if (bounds == "exact") Inf else -Inf
 }
 
 call_mixture <- function(spec, settings) .Call(ffi_mixture, spec, settings)

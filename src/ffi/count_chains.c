@@ -15,9 +15,8 @@ SEXP ffi_mixture(SEXP spec, SEXP settings) {
       .space = {Rf_length(labels), list_whole(spec, "observations"),
                 list_doubles(spec, "prior"), false, list_whole(spec, "capacity")},
       .likelihood = list_doubles(spec, "likelihood"),
-      .bounds = list_says(spec, "bounds", "auto")    ? BOUNDS_AUTO
-                : list_says(spec, "bounds", "exact") ? BOUNDS_EXACT
-                                                     : BOUNDS_INTERVAL,
+      .switches_on_stall = list_whole(spec, "switches_on_stall"),
+      .log_threshold = list_number(spec, "log_threshold"),
       .patience = list_number(spec, "patience"),
       .rows = ffi_output_rows(&run),
       .traced_rows = traced_rows(settings)};

@@ -67,6 +67,7 @@ SEXP ffi_ising(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
   ising_model model = read_ising(spec);
   model.rows = ffi_output_rows(&run);
+  model.is_random_scan = list_says(spec, "scan", "random");
   const bool is_whole = list_whole(spec, "is_whole");
   SEXP spins = ffi_add_matrix(&run, "spins", is_whole ? INTSXP : REALSXP, model.rows,
                               model.whole.sites, list_get(spec, "labels"));

@@ -33,6 +33,7 @@ typedef struct {
   careful_sum constant; /* the terms between pinned sites */
   double gain, response[2];
   double unit; /* of couplings and fields, on the user's scale */
+  bool is_random_scan;
   int64_t rows;
   int32_t *whole_spins; /* one of these two is NULL */
   double *spins, *magnetisation, *energy;

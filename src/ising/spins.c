@@ -1,5 +1,6 @@
-/* One update is a sweep of the heat bath over the sites in order. Its time
- * reversal is the sweep in the opposite order (Fill, 1998, section 11.1). */
+/* One update is as many heat-bath visits as there are sites: to each in order (Fill,
+ * 1998, section 11.1), or to sites picked at random. Its time reversal makes the
+ * visits in the opposite order. */
 #include "base/scratch.h"
 #include "ising/model.h"
 #include "numerics/variates.h"
@@ -10,7 +11,9 @@ typedef struct {
   const ising_model *model;
   tracking tracked;
   int8_t *lower, *upper, *carried;
-  int8_t *path; /* PATH_SLOTS states */
+  int8_t *path;                    /* PATH_SLOTS states */
+  stream_key path_key[PATH_SLOTS]; /* of the reversed update that made each */
+  int8_t *between, *outcome;       /* the state within an update; each visit's spin */
 } spin_chain;
 
 void *ising_spin_chain_of(const ising_model *model, bool keeps_path) {
@@ -20,6 +23,8 @@ void *ising_spin_chain_of(const ising_model *model, bool keeps_path) {
   chain->upper = SCRATCH_ZEROS(int8_t, model->sites);
   chain->carried = SCRATCH_ZEROS(int8_t, model->sites);
   chain->path = SCRATCH(int8_t, keeps_path ? (int64_t)PATH_SLOTS * model->sites : 0);
+  chain->between = SCRATCH(int8_t, keeps_path ? model->sites : 0);
+  chain->outcome = SCRATCH(int8_t, keeps_path ? model->sites : 0);
   return chain;
 }
 
@@ -27,15 +32,20 @@ static inline double response_of(const ising_model *model, int8_t spin) {
   return model->response[spin > 0];
 }
 
-/* The log odds of an up spin at site i, over the gain. Sites before i are read
- * from one state and the others from another. */
+static inline int32_t site_of_visit(const ising_model *model, stream_key key,
+                                    int32_t visit) {
+  return model->is_random_scan ? (int32_t)(key_uniform(key, visit) * model->sites)
+                               : visit;
+}
+
+/* The log odds of an up spin at site i, over the gain. */
 static inline careful_sum local_field(const ising_model *model, int32_t i,
-                                      const int8_t *before, const int8_t *after) {
+                                      const int8_t *spin) {
   careful_sum field = model->field[i];
   for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
     const int32_t j = model->neighbour[at];
     careful_add(&field,
-                model->coupling[at] * response_of(model, (j < i ? before : after)[j]));
+                model->coupling[at] * response_of(model, spin[j]));
   }
   return field;
 }
@@ -67,14 +77,15 @@ static void update(void *workspace, int64_t position, stream_key key, worker *se
   const ising_model *const model = chain->model;
   stream source = stream_open(key);
   (void)position;
-  for (int32_t i = 0; i < model->sites; i++) {
+  for (int32_t visit = 0; visit < model->sites; visit++) {
+    const int32_t i = site_of_visit(model, key, visit);
     const double noise = draw_logistic(&source);
     if (chain->tracked != TRACK_CARRIED) {
       bound_site(chain, i, noise);
     }
     if (chain->tracked != TRACK_BOUNDS) {
       chain->carried[i] = heat_bath(
-          model, local_field(model, i, chain->carried, chain->carried), noise);
+          model, local_field(model, i, chain->carried), noise);
     }
   }
   worker_charge(self, ising_sweep_cost(model));
@@ -115,18 +126,37 @@ static void begin_path(void *workspace, int32_t slot) {
   memset(path_state(chain, slot), -1, (size_t)chain->model->sites);
 }
 
-static void reverse(void *workspace, int32_t from, int32_t to, stream_key key,
-                    worker *self) {
-  const spin_chain *const chain = workspace;
+/* Keeps what each visit found, which is what it leaves when time runs forwards. */
+static void visit_backwards(spin_chain *chain, int8_t *spin, stream_key key,
+                            worker *self) {
   const ising_model *const model = chain->model;
-  int8_t *const spin =
-      memmove(path_state(chain, to), path_state(chain, from), (size_t)model->sites);
   stream source = stream_open(key);
-  for (int32_t i = model->sites - 1; i >= 0; i--) {
-    spin[i] =
-        heat_bath(model, local_field(model, i, spin, spin), draw_logistic(&source));
+  for (int32_t visit = model->sites - 1; visit >= 0; visit--) {
+    const int32_t i = site_of_visit(model, key, visit);
+    chain->outcome[visit] = spin[i];
+    spin[i] = heat_bath(model, local_field(model, i, spin), draw_logistic(&source));
   }
   worker_charge(self, ising_sweep_cost(model));
+}
+
+static void reverse(void *workspace, int32_t from, int32_t to, stream_key key,
+                    worker *self) {
+  spin_chain *const chain = workspace;
+  memmove(path_state(chain, to), path_state(chain, from), (size_t)chain->model->sites);
+  chain->path_key[to] = key;
+  visit_backwards(chain, path_state(chain, to), key, self);
+}
+
+/* The spin that each visit left. Two states do not show that under a random scan,
+ * so the reversed update is replayed. */
+static const int8_t *outcomes_of(spin_chain *chain, int32_t from, int32_t to,
+                                 worker *self) {
+  if (!chain->model->is_random_scan) {
+    return path_state(chain, to);
+  }
+  memcpy(chain->between, path_state(chain, to), (size_t)chain->model->sites);
+  visit_backwards(chain, chain->between, chain->path_key[from], self);
+  return chain->outcome;
 }
 
 /* The log of P(down | upper field) / P(down | path's field), negated. */
@@ -148,15 +178,17 @@ static void follow(void *workspace, int32_t from, int32_t to, stream_key key,
                    worker *self) {
   spin_chain *const chain = workspace;
   const ising_model *const model = chain->model;
-  const int8_t *const old = path_state(chain, from);
-  const int8_t *const next = path_state(chain, to);
+  const int8_t *const outcome = outcomes_of(chain, from, to, self);
+  memcpy(chain->between, path_state(chain, from), (size_t)model->sites);
   stream source = stream_open(key);
-  for (int32_t i = 0; i < model->sites; i++) {
+  for (int32_t visit = 0; visit < model->sites; visit++) {
+    const int32_t i = site_of_visit(model, chain->path_key[from], visit);
     const double noise = draw_exponential(&source);
-    bool is_up = next[i] > 0;
+    chain->between[i] = outcome[visit];
+    bool is_up = outcome[visit] > 0;
     if (!is_up) {
-      const careful_sum upper = local_field(model, i, chain->upper, chain->upper);
-      const careful_sum path = local_field(model, i, next, old);
+      const careful_sum upper = local_field(model, i, chain->upper);
+      const careful_sum path = local_field(model, i, chain->between);
       is_up = noise < log_odds_against_following(model->gain, upper, path);
     }
     chain->upper[i] = is_up ? 1 : -1;

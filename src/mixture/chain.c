@@ -143,21 +143,23 @@ static void move_intervals(mixture_chain *chain, worker *self) {
 /* A box whose basins were too many is not listed again until it is smaller. */
 static bool lists_basins(mixture_chain *chain, worker *self) {
   count_set *const set = &chain->set;
-  const mixture_bounds bounds = chain->model->bounds;
+  const mixture_model *const model = chain->model;
   if (set->is_exact) {
     return count_set_list_basins(set, self);
   }
-  if (bounds != BOUNDS_EXACT && !chain->is_stalled) {
+  const double volume = log_volume(set);
+  const bool is_due =
+      model->switches_on_stall ? chain->is_stalled : volume <= model->log_threshold;
+  if (!is_due && !chain->is_stalled) {
     return false;
   }
-  const double volume = log_volume(set);
-  if (bounds != BOUNDS_INTERVAL && volume < chain->least_log_volume) {
+  if (is_due && volume < chain->least_log_volume) {
     chain->least_log_volume = volume;
     if (count_set_list_basins(set, self)) {
       return true;
     }
   }
-  if (++chain->stalls > chain->model->patience) {
+  if (++chain->stalls > model->patience) {
     worker_halt(self, RUN_LIMIT);
   }
   return false;

@@ -10,12 +10,13 @@
 
 #include "counts/sets.h"
 
-typedef enum { BOUNDS_AUTO, BOUNDS_INTERVAL, BOUNDS_EXACT } mixture_bounds;
-
 typedef struct {
   count_space space;        /* a count for each component, summing to n */
   const double *likelihood; /* p_sk, observation by observation; each peaks at 1 */
-  mixture_bounds bounds;
+  /* Exact sets take over once the intervals stall, or else once the log of their
+   * volume is no more than the threshold (section 5). */
+  bool switches_on_stall;
+  double log_threshold;
   double patience; /* stalled updates, without coalescence, before giving up */
   int64_t rows;
   double *weights;     /* the output */

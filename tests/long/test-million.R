@@ -45,6 +45,10 @@ test_that("the count chains agree with their oracles", {
     )
     expect_reported(paste("million: mixture,", bounds), p_of_draws(fit$weights[, 1], truth))
   }
+  fit <- rmixweights_perfect(
+    million, likelihood, block_size = 4, control = seeded(), threshold = 500
+  )
+  expect_reported("million: mixture, threshold", p_of_draws(fit$weights[, 1], truth))
   likelihood <- normal_hmm(20, 0.6)
   truth <- hmm_oracle(likelihood, size = 1000)
   for (update in c("path", "site")) {
@@ -62,6 +66,15 @@ test_that("the Ising samplers agree with enumeration on 16 sites", {
     fit <- rising_perfect(million, graph, field, 0.3, method = method, control = seeded())
     expect_reported(
       paste("million: Ising,", method), p_of_shares(configuration_number(fit$spins), law)
+    )
+  }
+  for (method in c("cftp", "fill")) {
+    fit <- rising_perfect(
+      million, graph, field, 0.3, method = method, control = seeded(), scan = "random"
+    )
+    expect_reported(
+      paste("million: Ising, random scan,", method),
+      p_of_shares(configuration_number(fit$spins), law)
     )
   }
 })

@@ -70,6 +70,7 @@ other_control_cases <- list(
   impatience_bound = list(chain = finite_chain(three_state_walk), max_steps = 4, runs = 20),
   test_effects = list(fit = betabinom_fit(woods ~ sqrt(1:12), draws = 5), permutations = 99),
   trace_bounds = list(y = paper_1, block_size = 5),
+  trace_mixweights = list(likelihood = cbind(1:4, 4:1), block_size = 3, blocks = 2),
   tune_block_size = list(y = paper_1, runs = 10)
 )
 

@@ -1,7 +1,7 @@
 every_method <- c("cftp", "fill", "cluster", "elimination")
 
-p_of_ising <- function(method, ..., n = 30000) {
-  fit <- rising_perfect(n, ..., method = method, control = seeded())
+p_of_ising <- function(method, ..., n = 30000, scan = "systematic") {
+  fit <- rising_perfect(n, ..., method = method, control = seeded(), scan = scan)
   p_of_shares(configuration_number(fit$spins), ising_oracle(...))
 }
 
@@ -23,6 +23,28 @@ test_that("couplings of mixed sign agree with enumeration", {
   set.seed(1)
   expect_exact(p_of_ising("cftp", random_graph(7, -0.7, 0.7), rnorm(7, 0, 0.4)))
   expect_exact(p_of_ising("cftp", random_graph(7, -2, 2), rnorm(7), responses = 0:1))
+})
+
+test_that("a random scan agrees with enumeration", {
+  set.seed(1)
+  for (method in c("cftp", "fill")) {
+    p_of_scan <- function(...) p_of_ising(method, ..., scan = "random")
+    expect_exact(p_of_scan(random_graph(6), rnorm(6, 0, 0.3)))
+    expect_exact(p_of_scan(3 * random_graph(4), rnorm(4, -2), responses = c(0, 1)))
+    expect_exact(p_of_scan(1 - diag(4), 0.05, 0.8, n = 3000))
+  }
+  expect_exact(p_of_ising("cftp", random_graph(6, -0.7, 0.7), rnorm(6, 0, 0.4), scan = "random"))
+  expect_input_error(rising_perfect(1, 1 - diag(2), method = "cluster", scan = "random"), "scan")
+})
+
+test_that("a random scan picks its sites evenly and independently", {
+  # Free sites coalesce once each has been picked, which three picks do with chance 2 / 9.
+  for (method in c("cftp", "fill")) {
+    fit <- rising_perfect(
+      5000, matrix(0, 3, 3), -20, method = method, control = seeded(), scan = "random"
+    )
+    expect_exact(p_of_shares(1 + (fit$steps > 1), c(2, 7) / 9))
+  }
 })
 
 test_that("a large torus has Onsager's energy", {
@@ -48,13 +70,16 @@ test_that("Fill's output is independent of its steps, and Propp and Wilson's is 
   p_of_independence <- function(fit) {
     chisq.test(pmin(fit$steps, 8), fit$magnetisation)$p.value
   }
-  expect_exact(p_of_independence(draw("fill")))
-  expect_warning(
-    cut_short <- draw("fill", max_steps = 3), "still exact", class = "perfectsampling_warning"
-  )
-  expect_lt(length(cut_short$steps), 30000)
-  expect_lte(max(cut_short$steps), 3)
-  expect_exact(p_of_shares(configuration_number(cut_short$spins), law))
+  for (scan in c("systematic", "random")) {
+    expect_exact(p_of_independence(draw("fill", scan = scan)))
+    expect_warning(
+      cut_short <- draw("fill", max_steps = 3, scan = scan), "still exact",
+      class = "perfectsampling_warning"
+    )
+    expect_lt(length(cut_short$steps), 30000)
+    expect_lte(max(cut_short$steps), 3)
+    expect_exact(p_of_shares(configuration_number(cut_short$spins), law))
+  }
 
   impatient <- draw("cftp")
   expect_biased(p_of_independence(impatient))
@@ -72,7 +97,8 @@ test_that("a chain stays within the bounds, and does not disturb them", {
   for (trial in 1:40) {
     method <- c("cftp", "cluster")[1 + trial %% 2]
     graph <- random_graph(8, if (method == "cftp") -0.5 else 0, 0.5)
-    sampler <- ising_sampler(ising_model(graph, rnorm(8, 0, 0.2), 1, c(-1, 1)), method)
+    scan <- if (trial %% 4 == 0) "random" else "systematic"
+    sampler <- ising_sampler(ising_model(graph, rnorm(8, 0, 0.2), 1, c(-1, 1)), method, scan)
     with <- array(
       t(trace_of(sampler, 8, trial, start = sign(rnorm(40)))),
       c(3, 8 * 8 + (method == "cluster") * 4 * sum(graph != 0))

@@ -128,3 +128,31 @@ test_that("too many overlapping components meet a stated limit", {
   expect_limit_error(rmixweights_perfect(1, matrix(1, 2, 201)), "200 columns")
   expect_equal(dim(rmixweights_perfect(2, normal_mixture(1000, 1:10 * 4))$weights), c(2, 10))
 })
+
+test_that("a threshold gives exact draws, also when most blocks fail", {
+  set.seed(1)
+  likelihood <- normal_mixture(30, 0:2)
+  truth <- mixture_oracle(likelihood, c(2, 1, 1))
+  draw <- function(n, ...) rmixweights_perfect(n, likelihood, c(2, 1, 1), ..., control = seeded())
+  expect_exact(p_of_draws(draw(5000, threshold = 1000)$weights[, 1], truth))
+  hard <- draw(10000, threshold = 1000, block_size = 4)
+  expect_gt(mean(hard$steps) / hard$block_size, 2)
+  expect_exact(p_of_draws(hard$weights[, 1], truth))
+  expect_identical(draw(20, threshold = 0), draw(20, bounds = "interval"))
+  expect_identical(draw(20, threshold = 31^3)$weights, draw(20, bounds = "exact")$weights)
+  for (wrong in list(-1, NA, 1:2, "1")) expect_input_error(draw(1, threshold = wrong), "threshold")
+  expect_input_error(draw(1, bounds = "exact", threshold = 5), "never switches")
+})
+
+test_that("exact sets start when the volume falls to the threshold, and hold the chain", {
+  set.seed(1)
+  likelihood <- normal_mixture(60, 0:2)
+  for (threshold in c(0, 300, 5000, 61^3)) {
+    trace <- trace_mixweights(likelihood, 12, 20, threshold = threshold, control = seeded())
+    volume <- matrix(apply(trace$upper - trace$lower + 1, 1, prod), 12)
+    is_due <- apply(rbind(61^3, volume[-12, ]) <= threshold, 2, cummax) == 1
+    expect_identical(trace$is_exact, c(is_due))
+    expect_true(all(trace$lower <= trace$state & trace$state <= trace$upper))
+    expect_identical(trace$coalesced, c(volume == 1))
+  }
+})

@@ -33,7 +33,8 @@ warn_of_doubts <- function(sheet, name, may_be_turned) {
     )
   }
   parents <- sub("[|][a-z]__[^|]*$", "", colnames(values), useBytes = TRUE)
-  doubt(2, utils::head(which(colnames(values) %in% parents[parents != colnames(values)]), 1),
+  parents <- parents[which(parents != colnames(values))]
+  doubt(2, utils::head(which(colnames(values) %in% parents), 1),
     "is a clade that holds other taxa of the table, so reads count twice", "Keep those of one rank."
   )
   if (are_alleles(colnames(values))) {

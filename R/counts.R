@@ -91,9 +91,10 @@ count_limits <- list(rows = 1e7, columns = 1e6, cell = 1e12, total = 1e15, chain
 
 # The non-zero cells of a table, column by column, with its dimensions and names.
 as_counts <- function(y, with_data = FALSE) {
-  sheet <- checked_counts(y, "auto", "y")
+  cells <- plain_cells(y)
+  sheet <- if (is.null(cells)) checked_counts(y, "auto", "y") else list(values = y)
   values <- sheet$values
-  counts <- c(nonzero_cells(values), list(
+  counts <- c(if (is.null(cells)) nonzero_cells(values) else cells, list(
     dim = dim(values), samples = rownames(values),
     categories = labels_or_numbers(colnames(values), ncol(values))
   ))

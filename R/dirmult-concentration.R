@@ -89,7 +89,7 @@ tabulate_density <- function(prior, log_likelihood, tails) {
     x <- c(panel_points(from, to))
     likelihood <- log_likelihood(x)
     own <- log_prior(x)
-    survey_panels(from, to, matrix(likelihood[, 1] + own, 18), likelihood[, 2] + abs(own))
+    survey_panels(from, to, likelihood[, 1] + own, likelihood[, 2] + abs(own))
   }
   breaks <- if (is.null(prior$table)) smooth_prior_breaks else prior$table$breaks
   panels <- survey(breaks[-length(breaks)], breaks[-1])
@@ -110,32 +110,15 @@ tabulate_density <- function(prior, log_likelihood, tails) {
   }
 }
 
-# A row for each panel. `bound` is above its polynomial. `reach` is above the function itself, even
-# where the polynomial is poor: a peak between nodes is no higher than their bend allows.
-survey_panels <- function(from, to, values, magnitude) {
-  is_finite <- is.finite(values)
-  finite <- colSums(is_finite)
-  top <- column_max(replace(values, !is_finite, -Inf))
-  level <- replace(values - rep(top, each = 18), !is_finite, -200)
-  bend <- 2 * inner_rows(level) - level[1:16, , drop = FALSE] - level[3:18, , drop = FALSE]
-  series <- chebyshev_transform %*% inner_rows(level)
-  # Relative to the highest node: beside a far higher end, all would underflow and seem smooth.
-  inner_top <- column_max(inner_rows(level))
-  density <- exp(inner_rows(level) - rep(inner_top, each = 16))
-  width <- to - from
-  magnitude <- colMeans(matrix(replace(magnitude, !is_finite, 0), 18))
-  spread <- colSums(abs(series[-1, , drop = FALSE]))
-  error <- series_remainder(series) + end_mismatch(series, level) +
-    series_remainder(chebyshev_transform %*% density)
-  rounding <- 1e-14 * magnitude + 1e-15 * (1 + abs(from)) * spread / width
-  cbind(
-    from, to, magnitude, is_whole = finite == 18,
-    log_mass = top + inner_top + log(width * drop(fejer_weights %*% density)),
-    bound = top + series[1, ] + spread,
-    reach = top + pmax(0, column_max(inner_rows(level) + bend)),
-    error = ifelse(finite == 18 & error < 1e-9 + pmin(rounding, 1e-3), 0, pmin(error, 1)),
-    t(inner_rows(values))
-  )
+# A row for each panel. src/numerics/panel_survey.h explains the columns.
+survey_panels <- function(from, to, values, magnitudes) {
+  panels <- .Call(ffi_survey_panels, list(
+    from = from, to = to, values = values, magnitudes = magnitudes,
+    transform = chebyshev_transform, weights = fejer_weights
+  ))
+  facts <- c("from", "to", "magnitude", "is_whole", "log_mass", "bound", "reach", "error")
+  dimnames(panels) <- list(NULL, c(facts, character(16)))
+  panels
 }
 
 log_share <- function(panels, height, total) {
@@ -147,11 +130,11 @@ is_weighty <- function(panels, total) {
 }
 
 is_finest <- function(panels) {
-  panels[, "to"] - panels[, "from"] < 4e-15 * pmax(1, abs(panels[, "from"]))
+  panels[, "to"] - panels[, "from"] < 4e-15 * pmax.int(1, abs(panels[, "from"]))
 }
 
 needs_halving <- function(panels, total) {
-  highest <- pmax(panels[, "reach"], panels[, "bound"])
+  highest <- pmax.int(panels[, "reach"], panels[, "bound"])
   is_weighty(panels, total) & !is_finest(panels) &
     log_share(panels, highest, total) + log(panels[, "error"]) > log(mass_limits$error)
 }
@@ -178,9 +161,11 @@ panel_law <- function(prior, panels, tails, total) {
 }
 
 # Against quadrature, the trees' error reaches about 35 roundings of the terms that cancel.
-is_too_rounded <- function(magnitude) 40 * .Machine$double.eps * magnitude > 1e-4
+is_too_rounded <- function(magnitude, limit = 1e-4) 40 * .Machine$double.eps * magnitude > limit
 
-check_rounding <- function(magnitude) if (is_too_rounded(magnitude)) abort_rounding()
+# A sampler's limit is wider: it takes millions of draws to see a density that is off by a part in
+# 1,000, and 1e-4 would rule out nearly multinomial tables of 1e10 counts.
+check_rounding <- function(magnitude) if (is_too_rounded(magnitude, 1e-3)) abort_rounding()
 
 abort_rounding <- function(remedy = NULL) {
   remedy <- c(remedy, "Use a prior that keeps the concentration below 1e9, or lower still.")[1]

@@ -17,8 +17,9 @@
 #' @section In what sense it is exact:
 #' Both cover every concentration from zero to infinity, and rest on quadrature and interpolation
 #' whose errors are far below any Monte Carlo error; `vignette("exactness")` has the measurements.
-#' Where log densities are so large that rounding could pass 1e-4, the call ends with a
-#' `perfectsampling_limit_error`.
+#' Where log densities are so large that rounding could pass 1e-3, the call ends with a
+#' `perfectsampling_limit_error`. Under the weak prior that takes nearly multinomial data of well
+#' over 1e10 counts.
 #'
 #' @inheritParams rdirmult_perfect
 #' @return A [dirmult_draws] object, with `$log_evidence`, the log probability of the counts given

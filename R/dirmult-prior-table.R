@@ -60,9 +60,9 @@ read_prior_table <- function(table, x) {
 # Each tail of the density of log omega: its `rate` of decay, the `height` of its start, and
 # whether it `is_straight`. The lower tail comes first.
 tails_of <- function(log_density) {
-  x <- outer(axis_end - c(20, 10, 0), c(-1, 1))
-  height <- matrix(log_density(c(x)), 3)
-  fall <- -diff(height)
+  x <- axis_end - c(20, 10, 0)
+  height <- matrix(log_density(c(-x, x)), 3)
+  fall <- height[1:2, ] - height[2:3, ]
   is_empty <- height[3, ] == -Inf
   list(
     rate = ifelse(is_empty, Inf, fall[2, ] / 10), height = height[3, ],

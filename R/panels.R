@@ -13,14 +13,10 @@ fejer_weights <- drop(c(rbind(1 / (1 - seq(0, 14, 2)^2), 0)) %*% chebyshev_trans
 
 # A column for each panel: its left end, the 16 nodes and its right end.
 panel_points <- function(from, to) {
-  outer(c(-1, cos(node_angles), 1), (to - from) / 2) + rep((from + to) / 2, each = 18)
+  tcrossprod(c(-1, cos(node_angles), 1), (to - from) / 2) + rep((from + to) / 2, each = 18)
 }
 
 inner_rows <- function(values) values[2:17, , drop = FALSE]
-
-column_max <- function(values) {
-  values[cbind(max.col(t(values), "first"), seq_len(ncol(values)))]
-}
 
 # The last two terms, which overstate the error of a converging series.
 series_remainder <- function(series) abs(series[15, ]) + abs(series[16, ])

@@ -14,7 +14,7 @@ enum { MAX_PIECES = 1 << 16, WEIGH_COST = 6 };
 static const double LOOSE_SHARE = 0.03;
 static const double LARGEST_ROUNDING = 1e-4;
 /* Hulls are kept for pieces with this probability, while the memory lasts. */
-static const double KEPT_PROBABILITY = 2e-3;
+static const double KEPT_PROBABILITY = 1e-3;
 static const double HULL_BYTES = 64e6;
 
 static const envelope_cut ZERO_CUT = {0, -INFINITY, INFINITY, INFINITY, 0};
@@ -162,8 +162,9 @@ bool envelope_fill_hulls(const dirmult_envelope *envelope, const envelope_piece 
 static void keep_hulls(dirmult_envelope *envelope, worker *self) {
   const int32_t k = envelope->model->k;
   const double affordable = HULL_BYTES / (k * (double)sizeof(tilted_hull));
-  const double least =
-      envelope->size <= affordable ? KEPT_PROBABILITY / envelope->size : 1 / affordable;
+  const double least = envelope->size <= affordable
+                           ? KEPT_PROBABILITY
+                           : larger(KEPT_PROBABILITY, 1 / affordable);
   for (int32_t m = 1; m < envelope->size && !worker_halted(self); m++) {
     envelope_piece *const piece = &envelope->piece[m];
     if (piece->log_mass - envelope->log_mass > log(least)) {

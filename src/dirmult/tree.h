@@ -57,9 +57,19 @@ void tree_fit_node(const dirmult_tree *tree, tree_node *node,
 /* Of log p(y | omega). `magnitude` gets the size of the terms that cancelled. */
 double tree_loglik(const dirmult_tree *tree, double log_omega, double *magnitude);
 
-/* Writes the proportion of column j to proportions[j * stride]. */
-void tree_draw(const dirmult_tree *tree, double log_omega, double *proportions,
-               int64_t stride, stream *source, worker *self);
+/* Draws go down the tree in groups, so that their arithmetic overlaps. Each has its
+ * own stream, and is the same in any company. */
+enum { TREE_GROUP = 32 };
+
+typedef struct {
+  int32_t size;
+  double log_omega[TREE_GROUP];
+  stream source[TREE_GROUP];
+} tree_group;
+
+/* Writes draw i's proportion of column j to proportions[i + j * stride]. */
+void tree_draw(const dirmult_tree *tree, tree_group *group, double *proportions,
+               int64_t stride, worker *self);
 
 /* This far past `high`, R is a straight line to the precision of a double. */
 #define TREE_STRAIGHT_AFTER 38.0

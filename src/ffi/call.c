@@ -89,7 +89,7 @@ ffi_run ffi_begin(SEXP settings) {
       1, fmin(fmin(list_number(settings, "threads"), runner_thread_limit()),
               (double)plan->count));
   plan->deadline = runner_clock() + list_number(settings, "seconds");
-  plan->work_limit = (int64_t)fmin(list_number(settings, "work_limit"), 0x1p61);
+  plan->work_limit = (int64_t)fmin(list_number(settings, "work_limit"), 0x1p56);
   plan->pass_limited = list_number(settings, "pass_limited") != 0;
   plan->poll = poll_r;
   plan->poll_context = list_typed(settings, "poll", CLOSXP);

@@ -11,15 +11,15 @@ static int32_t traced_rows(SEXP settings) {
 SEXP ffi_mixture(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
   SEXP labels = list_get(spec, "components");
-  mixture_model model = {
-      .space = {Rf_length(labels), list_whole(spec, "observations"),
-                list_doubles(spec, "prior"), false, list_whole(spec, "capacity")},
-      .likelihood = list_doubles(spec, "likelihood"),
-      .switches_on_stall = list_whole(spec, "switches_on_stall"),
-      .log_threshold = list_number(spec, "log_threshold"),
-      .patience = list_number(spec, "patience"),
-      .rows = ffi_output_rows(&run),
-      .traced_rows = traced_rows(settings)};
+  mixture_model model = {.space = {Rf_length(labels), list_whole(spec, "observations"),
+                                   list_doubles(spec, "prior"), false,
+                                   list_whole(spec, "capacity")},
+                         .likelihood = list_doubles(spec, "likelihood"),
+                         .switches_on_stall = list_whole(spec, "switches_on_stall"),
+                         .log_threshold = list_number(spec, "log_threshold"),
+                         .patience = list_number(spec, "patience"),
+                         .rows = ffi_output_rows(&run),
+                         .traced_rows = traced_rows(settings)};
   model.weights = REAL(
       ffi_add_matrix(&run, "weights", REALSXP, model.rows, model.space.width, labels));
   for (int32_t thread = 0; thread < run.plan.threads; thread++) {

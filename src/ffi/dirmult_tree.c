@@ -4,6 +4,7 @@
 #include "ffi/dirmult.h"
 #include "ffi/entries.h"
 #include "numerics/panel_law.h"
+#include "numerics/panel_survey.h"
 
 SEXP ffi_tree_build(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
@@ -54,6 +55,31 @@ SEXP ffi_tree_loglik(SEXP trees, SEXP log_omega) {
   return result;
 }
 
+/* A row for each panel: its ends, its survey, and its values at the nodes. */
+SEXP ffi_survey_panels(SEXP panels) {
+  enum { FACTS = 8 };
+  const panel_rule rule = {list_doubles(panels, "transform"),
+                           list_doubles(panels, "weights")};
+  const double *const from = list_doubles(panels, "from");
+  const double *const to = list_doubles(panels, "to");
+  const double *values = list_doubles(panels, "values");
+  const double *magnitudes = list_doubles(panels, "magnitudes");
+  const int32_t size = Rf_length(list_get(panels, "from"));
+  SEXP result = Rf_allocMatrix(REALSXP, size, FACTS + POLYNOMIAL_TERMS);
+  double *const cell = REAL(result);
+  for (int64_t i = 0; i < size;
+       i++, values += PANEL_POINTS, magnitudes += PANEL_POINTS) {
+    const panel_survey found = survey_panel(&rule, from[i], to[i], values, magnitudes);
+    const double facts[FACTS] = {from[i],        to[i],          found.magnitude,
+                                 found.is_whole, found.log_mass, found.bound,
+                                 found.reach,    found.error};
+    for (int64_t j = 0; j < FACTS + POLYNOMIAL_TERMS; j++) {
+      cell[i + size * j] = j < FACTS ? facts[j] : values[j - FACTS + 1];
+    }
+  }
+  return result;
+}
+
 /* Tables that share one concentration, which is `fixed` or else follows `law`. */
 typedef struct {
   double fixed;
@@ -67,6 +93,7 @@ typedef struct {
   int32_t parts;
   tree_part *part;
   int64_t rows;
+  const run_plan *plan;
 } tree_sampler;
 
 static void read_part(tree_part *part, SEXP prepared) {
@@ -88,16 +115,23 @@ static void read_part(tree_part *part, SEXP prepared) {
 
 static double draw_parts(void *workspace, stream_key key, int64_t row, worker *self) {
   const tree_sampler *const sampler = workspace;
-  stream source = stream_open(key);
+  tree_group group = {.size = runner_group_size(sampler->plan, row)};
+  (void)key;
+  for (int32_t i = 0; i < group.size; i++) {
+    group.source[i] = stream_open(runner_key(sampler->plan, row + i));
+  }
   for (int32_t number = 0; number < sampler->parts && !worker_halted(self); number++) {
     const tree_part *const part = &sampler->part[number];
     const bool is_fixed = part->fixed > 0;
-    const double x =
-        is_fixed ? log(part->fixed) : draw_panel_law(&part->law, &source, self);
-    part->concentration[row] = is_fixed ? part->fixed : exp(x);
+    for (int32_t i = 0; i < group.size; i++) {
+      group.log_omega[i] = is_fixed
+                               ? log(part->fixed)
+                               : draw_panel_law(&part->law, &group.source[i], self);
+      part->concentration[row + i] = is_fixed ? part->fixed : exp(group.log_omega[i]);
+    }
     for (int32_t table = 0; table < part->tables; table++) {
-      tree_draw(&part->tree[table], x, part->proportions[table] + row, sampler->rows,
-                &source, self);
+      tree_draw(&part->tree[table], &group, part->proportions[table] + row,
+                sampler->rows, self);
     }
   }
   return 0;
@@ -118,7 +152,7 @@ SEXP ffi_tree_draws(SEXP spec, SEXP settings) {
   SEXP proportions = add_named_list(&run, "proportions", categories);
   SEXP concentration = add_named_list(&run, "concentration", sizes);
   tree_sampler sampler = {Rf_length(sizes), SCRATCH_ZEROS(tree_part, Rf_length(sizes)),
-                          run.plan.count};
+                          run.plan.count, &run.plan};
   for (int32_t number = 0, next = 0; number < sampler.parts; number++) {
     tree_part *const part = &sampler.part[number];
     part->tables = list_integers(spec, "sizes")[number];
@@ -138,6 +172,9 @@ SEXP ffi_tree_draws(SEXP spec, SEXP settings) {
   for (int32_t thread = 0; thread < run.plan.threads; thread++) {
     run.workspaces[thread] = &sampler;
   }
+  /* Each thread should have a group of its own. */
+  run.plan.group =
+      (int32_t)clamp((double)sampler.rows / run.plan.threads, 1, TREE_GROUP);
   runner_run(&run.plan, draw_parts, run.workspaces, run.steps);
   return ffi_end(&run);
 }

@@ -44,8 +44,7 @@ static inline careful_sum local_field(const ising_model *model, int32_t i,
   careful_sum field = model->field[i];
   for (int32_t at = model->first[i]; at < model->first[i + 1]; at++) {
     const int32_t j = model->neighbour[at];
-    careful_add(&field,
-                model->coupling[at] * response_of(model, spin[j]));
+    careful_add(&field, model->coupling[at] * response_of(model, spin[j]));
   }
   return field;
 }
@@ -84,8 +83,8 @@ static void update(void *workspace, int64_t position, stream_key key, worker *se
       bound_site(chain, i, noise);
     }
     if (chain->tracked != TRACK_BOUNDS) {
-      chain->carried[i] = heat_bath(
-          model, local_field(model, i, chain->carried), noise);
+      chain->carried[i] =
+          heat_bath(model, local_field(model, i, chain->carried), noise);
     }
   }
   worker_charge(self, ising_sweep_cost(model));

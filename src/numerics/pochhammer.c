@@ -2,14 +2,16 @@
 
 #include "base/scratch.h"
 #include "numerics/arithmetic.h"
-#include "numerics/vectors.h"
+#include "numerics/kernel.h"
+
+#include <string.h>
 
 /* From here on, seven terms of Stirling's series reach rounding error. */
 static const double STIRLING_FROM = 10;
 static const double LOG_ROOT_TWO_PI = 0.918938533204672742;
 
 /* log Gamma(x) less (x - 1/2) log x - x + log sqrt(2 pi). */
-static inline double stirling_remainder(double x) {
+static ALWAYS_INLINE double stirling_remainder(double x) {
   const double inverse = 1 / x;
   const double r = inverse * inverse;
   const double late = 1.0 / 1188 + r * (-691.0 / 360360 + r * (1.0 / 156));
@@ -119,94 +121,143 @@ double pochhammer_sum_direct(const pochhammer_sum *sum, double log_a) {
   return sum_at(sum, exp(linear_from)) + factors * (log_a - linear_from);
 }
 
-/* Multiplies in the factors 1 + a / m for `factors` values of m from `first` on. */
-static inline void multiply_factors(const double *a, double first, int32_t factors,
-                                    double *product) {
+enum { NODES = POLYNOMIAL_TERMS };
+
+/* Adds log_factors() at every node. */
+static ALWAYS_INLINE void add_factors(const double *a, double first, int32_t factors,
+                                      double *value) {
+  double product[NODES];
+  SIMD
+  for (int32_t i = 0; i < NODES; i++) {
+    product[i] = 1;
+  }
   for (int32_t m = 0; m < factors; m++) {
     const double inverse = 1 / (first + m);
     SIMD
-    for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+    for (int32_t i = 0; i < NODES; i++) {
       product[i] *= 1 + a[i] * inverse;
     }
   }
+  log_all_ordinary(product, product, NODES);
+  SIMD
+  for (int32_t i = 0; i < NODES; i++) {
+    value[i] += product[i];
+  }
 }
 
-/* log_gamma_rise(y, a) at every node. */
-static void log_gamma_rises(double y, const double *a, double *rise) {
-  double ratio[POLYNOMIAL_TERMS];
-  SIMD
-  for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
-    ratio[i] = (y + a[i]) / y;
+/* What log_pochhammer_ratio() needs of a + 1 at every node. */
+typedef struct {
+  double x[NODES], log[NODES], remainder[NODES], log_gamma[NODES];
+} gamma_parts;
+
+static ALWAYS_INLINE void parts_of_nodes(const double *a, gamma_parts *parts) {
+  double shifted[NODES];
+  double skipped[NODES];
+  double log_shifted[NODES];
+  for (int32_t i = 0; i < NODES; i++) {
+    parts->x[i] = a[i] + 1;
+    double x = parts->x[i];
+    double product = 1;
+    while (x < STIRLING_FROM) {
+      product *= x;
+      x += 1;
+    }
+    shifted[i] = x;
+    skipped[i] = product;
   }
-  log_all(ratio, rise, POLYNOMIAL_TERMS);
+  log_all_ordinary(shifted, log_shifted, NODES);
+  log_all_ordinary(skipped, skipped, NODES);
+  /* The log and the remainder are used only where there was no shift. */
+  SIMD
+  for (int32_t i = 0; i < NODES; i++) {
+    parts->log[i] = log_shifted[i];
+    parts->remainder[i] = stirling_remainder(shifted[i]);
+    parts->log_gamma[i] = (shifted[i] - 0.5) * log_shifted[i] - shifted[i] +
+                          LOG_ROOT_TWO_PI + parts->remainder[i] - skipped[i];
+  }
+}
+
+/* log_pochhammer_ratio() at every node, for y >= STIRLING_FROM. */
+static ALWAYS_INLINE void ratios_at_nodes(const double *a, const gamma_parts *nodes,
+                                          double y, double *value) {
   const double log_y = log(y);
   const double remainder = stirling_remainder(y);
+  const double log_gamma_y = (y - 0.5) * log_y - y + LOG_ROOT_TWO_PI + remainder;
+  double rise[NODES];
+  double log_base[NODES];
+  double share[NODES];
+  double ratio[NODES];
+  double log_ratio[NODES];
+  for (int32_t i = 0; i < NODES; i++) {
+    const bool is_y_larger = y > a[i];
+    rise[i] = is_y_larger ? a[i] : y - 1;
+    share[i] = is_y_larger ? y : nodes->x[i];
+    log_base[i] = is_y_larger ? log_y : nodes->log[i];
+    value[i] = is_y_larger ? remainder + nodes->log_gamma[i]
+                           : nodes->remainder[i] + log_gamma_y;
+  }
   SIMD
-  for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+  for (int32_t i = 0; i < NODES; i++) {
+    share[i] = rise[i] / share[i];
+    ratio[i] = 1 + share[i];
+  }
+  log_all_ordinary(ratio, log_ratio, NODES);
+  SIMD
+  for (int32_t i = 0; i < NODES; i++) {
     /* What rounding took from the ratio is put back, as log1p() would. */
-    const double log_ratio = rise[i] + (a[i] / y - (ratio[i] - 1)) / ratio[i];
-    rise[i] = (y + a[i] - 0.5) * log_ratio + a[i] * (log_y - 1) +
-              (stirling_remainder(y + a[i]) - remainder);
+    const double log1p_share = log_ratio[i] + (share[i] - (ratio[i] - 1)) / ratio[i];
+    value[i] = (y + a[i] - 0.5) * log1p_share + rise[i] * (log_base[i] - 1) +
+               (stirling_remainder(y + a[i]) - value[i]);
   }
 }
 
-/* sum_at() for the rising values `a` of a panel's nodes, all in one pass. */
-static void sum_at_nodes(const pochhammer_sum *sum, const double *a, double *total) {
-  double log_gamma_a1[POLYNOMIAL_TERMS];
-  double value[POLYNOMIAL_TERMS] = {0};
+static ALWAYS_INLINE void pochhammer_sum_at_nodes_loop(const pochhammer_sum *sum,
+                                                       double *total) {
+  double a[NODES];
+  memcpy(a, total, sizeof a);
+  const bool is_huge = larger(a[0], a[NODES - 1]) >= 1e20;
+  for (int32_t i = 0; i < NODES; i++) {
+    total[i] = is_huge ? sum_at(sum, a[i]) : 0;
+  }
+  gamma_parts nodes;
+  bool has_parts = false;
+  double value[NODES] = {0};
   double count = 1;
-  bool has_log_gammas = false;
-  for (int32_t c = sum->size - 1; c >= 0; c--) {
+  for (int32_t c = sum->size - 1; c >= 0 && !is_huge; c--) {
     const double y = sum->count[c];
-    if (y - count < STIRLING_FROM && c % 16 != 15) {
-      double product[POLYNOMIAL_TERMS];
-      for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
-        product[i] = 1;
-      }
-      multiply_factors(a, count, (int32_t)(y - count), product);
-      log_all(product, product, POLYNOMIAL_TERMS);
-      for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
-        value[i] += product[i];
-      }
+    if (y < STIRLING_FROM || (y - count < STIRLING_FROM && c % 16 != 15)) {
+      add_factors(a, count, (int32_t)(y - count), value);
     } else {
-      for (int32_t i = 0; i < POLYNOMIAL_TERMS && !has_log_gammas; i++) {
-        log_gamma_a1[i] = log_gamma(a[i] + 1);
+      if (!has_parts) {
+        parts_of_nodes(a, &nodes);
+        has_parts = true;
       }
-      has_log_gammas = true;
-      const bool is_above_nodes = y >= STIRLING_FROM && y > a[POLYNOMIAL_TERMS - 1];
-      if (is_above_nodes) {
-        log_gamma_rises(y, a, value);
-      }
-      for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
-        value[i] = is_above_nodes
-                       ? value[i] - log_gamma_a1[i]
-                       : log_pochhammer_ratio_given(a[i], y, log_gamma_a1[i]);
-      }
+      ratios_at_nodes(a, &nodes, y, value);
     }
     count = y;
-    for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
-      total[i] += sum->copies[c] * value[i];
+    const double copies = sum->copies[c];
+    SIMD
+    for (int32_t i = 0; i < NODES; i++) {
+      total[i] += copies * value[i];
     }
   }
 }
+
+DEFINE_KERNEL(pochhammer_sum_at_nodes, (const pochhammer_sum *sum, double *a), (sum, a))
 
 static void interpolate_panel(const pochhammer_sum *sum, int32_t panel,
                               polynomial *fit) {
-  double a[POLYNOMIAL_TERMS];
-  double values[POLYNOMIAL_TERMS] = {0};
-  for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
+  double values[NODES];
+  for (int32_t i = 0; i < NODES; i++) {
     const double s = polynomial_node[i];
-    a[i] = panel == 0
-               ? (s + 1) * (POCHHAMMER_FIRST_EDGE / 2)
-               : exp(pochhammer_panel_centre(panel) + s * (POCHHAMMER_PANEL_WIDTH / 2));
+    values[i] = panel == 0
+                    ? (s + 1) * (POCHHAMMER_FIRST_EDGE / 2)
+                    : pochhammer_panel_centre(panel) + s * (POCHHAMMER_PANEL_WIDTH / 2);
   }
-  if (a[POLYNOMIAL_TERMS - 1] < 1e20) {
-    sum_at_nodes(sum, a, values);
-  } else {
-    for (int32_t i = 0; i < POLYNOMIAL_TERMS; i++) {
-      values[i] = sum_at(sum, a[i]);
-    }
+  if (panel > 0) {
+    exp_all(values, values, NODES);
   }
+  pochhammer_sum_at_nodes(sum, values);
   polynomial_fit(fit, values);
 }
 

@@ -45,6 +45,9 @@ pochhammer_sum pochhammer_sum_of(const double *sorted, int64_t size);
 /* Without interpolation. */
 double pochhammer_sum_direct(const pochhammer_sum *sum, double log_a);
 
+/* The same at the POLYNOMIAL_TERMS rising or falling values `a`, written over them. */
+void pochhammer_sum_at_nodes(const pochhammer_sum *sum, double *a);
+
 /* Panels from POCHHAMMER_PANELS on are never kept. */
 static inline int32_t pochhammer_panel_of(double log_a) {
   const double place =

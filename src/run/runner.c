@@ -105,33 +105,35 @@ void runner_report(run_plan *plan, const worker *self) {
   }
 }
 
-/* Returns whether the draw is settled: finished, or passed over. */
-static bool run_one(run_plan *plan, draw_function draw, void *workspace, int64_t row,
-                    double *steps, worker *self) {
-  self->work_limit = self->work + plan->work_limit;
-  const double taken =
-      draw(workspace, key_child(plan->key, plan->first + row), row, self);
+/* Returns how many draws are settled: finished, or passed over. */
+static int32_t run_group(run_plan *plan, draw_function draw, void *workspace,
+                         int64_t row, double *steps, worker *self) {
+  const int32_t size = runner_group_size(plan, row);
+  self->work_limit = self->work + plan->work_limit * size;
+  double taken = draw(workspace, runner_key(plan, row), row, self);
   /* Checks fall at points that depend on the thread's earlier draws; this one
    * makes the verdict depend on the draw alone. */
   if (self->work > self->work_limit) {
     worker_halt(self, RUN_LIMIT);
   }
-  if (!worker_halted(self)) {
-    steps[row] = taken;
-    return true;
-  }
   if (self->status == RUN_LIMIT && plan->pass_limited) {
     self->status = RUN_COMPLETE;
-    steps[row] = INFINITY;
-    return true;
+    taken = INFINITY;
   }
-  return false;
+  if (worker_halted(self)) {
+    return 0;
+  }
+  for (int32_t i = 0; i < size; i++) {
+    steps[row + i] = taken;
+  }
+  return size;
 }
 
 static void run_thread(run_plan *plan, draw_function draw, void *workspace,
                        double *steps, bool is_main) {
   worker self = new_worker(plan, is_main);
-  int64_t batch = 1;
+  const int64_t group = plan->group > 1 ? plan->group : 1;
+  int64_t batch = group;
   while (!worker_halted(&self) && shared_status(plan) == RUN_COMPLETE) {
     int64_t end = 0;
     ATOMIC("omp atomic capture")
@@ -142,8 +144,8 @@ static void run_thread(run_plan *plan, draw_function draw, void *workspace,
     const int64_t work_before = self.work;
     int64_t finished = 0;
     for (int64_t row = end - batch;
-         row < end && row < plan->count && !worker_halted(&self); row++) {
-      finished += run_one(plan, draw, workspace, row, steps, &self);
+         row < end && row < plan->count && !worker_halted(&self); row += group) {
+      finished += run_group(plan, draw, workspace, row, steps, &self);
     }
     ATOMIC("omp atomic")
     plan->finished += finished;
@@ -151,7 +153,7 @@ static void run_thread(run_plan *plan, draw_function draw, void *workspace,
       batch *= 2;
     }
     /* Near the end they shrink again, so that the threads finish together. */
-    while (batch > 1 && 4 * batch * plan->threads > plan->count - end) {
+    while (batch > group && 4 * batch * plan->threads > plan->count - end) {
       batch /= 2;
     }
   }

@@ -13,6 +13,7 @@ typedef struct {
   double deadline;    /* on the clock of runner_clock() */
   int64_t work_limit; /* for one draw */
   bool pass_limited;  /* go on to the next draw when one meets a limit */
+  int32_t group;      /* draws made by one call of the draw function; 0 means 1 */
 
   /* Called on the main thread about ten times a second; false stops the run.
    * It must not make a long jump. */
@@ -26,9 +27,19 @@ typedef struct {
 } run_plan;
 
 /* Makes one draw from `key` alone, stores it in `row`, and returns its number
- * of steps. If the worker is halted the draw does not count. */
+ * of steps. If the worker is halted the draw does not count. Under a plan
+ * with a `group`, it makes runner_group_size() draws, each from its runner_key(). */
 typedef double (*draw_function)(void *workspace, stream_key key, int64_t row,
                                 worker *self);
+
+static inline stream_key runner_key(const run_plan *plan, int64_t row) {
+  return key_child(plan->key, plan->first + row);
+}
+
+static inline int32_t runner_group_size(const run_plan *plan, int64_t row) {
+  const int64_t left = plan->count - row;
+  return plan->group <= 1 ? 1 : (int32_t)(left < plan->group ? left : plan->group);
+}
 
 double runner_clock(void);
 

@@ -5,11 +5,19 @@ false_alarm <- 1e-5
 
 p_of_mean <- function(x, mean) 2 * pnorm(-abs(mean(x) - mean) / (sd(x) / sqrt(length(x))))
 
+# Squares can be so skewed that their t statistic is far from normal in its tails, even over 40,000
+# draws. Hall's (1992) transformation removes the skewness.
+p_of_skewed_mean <- function(x, mean) {
+  t <- (mean(x) - mean) / (sd(x) / sqrt(length(x)))
+  skew <- mean((x - mean(x))^3) / sd(x)^3 / sqrt(length(x))
+  2 * pnorm(-abs(t + skew * t^2 / 3 + skew^2 * t^3 / 27 + skew / 6))
+}
+
 # `truth` has a mean, an sd, and optionally a distribution function's `levels` at some `cuts`.
 p_of_draws <- function(x, truth) {
   c(
     mean = p_of_mean(x, truth$mean),
-    variance = p_of_mean((x - truth$mean)^2, truth$sd^2),
+    variance = p_of_skewed_mean((x - truth$mean)^2, truth$sd^2),
     distribution = if (!is.null(truth$cuts)) {
       p_of_shares(findInterval(x, truth$cuts, left.open = TRUE) + 1, diff(c(0, truth$levels, 1)))
     }

@@ -113,3 +113,20 @@ test_that("an infinite density is named with its place, but a pole is integrated
     tolerance = 1e-7
   )
 })
+
+test_that("a multinomial table of 1e10 counts is drawn, with the evidence of a quadrature", {
+  set.seed(1)
+  y <- cbind(rpois(6, 5e8), rpois(6, 1.2e9))
+  share <- sum(y[, 1]) / sum(y)
+  log_likelihood <- function(omega) {
+    step <- sqrt(share * (1 - share) * (1 / (6 * omega) + 1 / sum(y))) / 2
+    p <- rep(share + step * -18:18, each = 6)
+    terms <- ddirmultinom(y[rep(1:6, 37), ], omega * cbind(p, 1 - p), log = TRUE)
+    log(step) + log_sum_exp(colSums(matrix(terms, 6)))
+  }
+  x <- seq(12, 70, 0.25)
+  height <- vapply(exp(x), log_likelihood, 0) + x - 1.5 * log1p(exp(x)) - log(2)
+  fit <- rdirmult_direct(2000, y, dirmult_weak_prior(1), seeded())
+  expect_lt(abs(fit$log_evidence - log_sum_exp(height) - log(0.25)), 1e-4)
+  expect_exact(p_of_draws(log(fit$concentration), truth_on_grid(x, exp(height - max(height)))))
+})

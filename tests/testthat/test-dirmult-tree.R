@@ -206,3 +206,12 @@ test_that("beyond the tabulated axis the concentration follows the prior's power
     findInterval(pmin(x[x > 240], 701), cuts), -diff(exp(-0.002 * (cuts - 240)))
   ))
 })
+
+test_that("a draw is the same in any group", {
+  set.seed(1)
+  y <- cbind(rdirmultinom(4, 300, 3 * rexp(9)), c(1, 0, 0, 0), c(0, 1, 0, 0), 0, 0)
+  draw <- function(n, ...) rdirmult_direct(n, y, weak, seeded(...))$alpha
+  singly <- do.call(rbind, lapply(1:70, function(i) draw(1, first = i)))
+  expect_identical(draw(70, threads = 1), singly)
+  expect_identical(draw(45, threads = 2, first = 26), singly[26:70, ])
+})

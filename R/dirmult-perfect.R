@@ -22,7 +22,7 @@
 #' The chains are slow when the concentration is much larger than the number of categories, and
 #' they cannot take every prior. If you leave `block_size`, `update`, `protocol` and `max_steps`
 #' alone, and the prior does not suit or a short pilot finds that a draw would take more than about
-#' a tenth of a second, the draws come from [rdirmult_direct()] instead. A message says so, and
+#' 20 milliseconds, the draws come from [rdirmult_direct()] instead. A message says so, and
 #' `$block_size` is then `NA`. The choice depends on the model and the seed, never on `n` or a
 #' clock.
 #'

@@ -3,7 +3,7 @@
 
 # Work is counted in C, in nominal nanoseconds, so these limits fall at the same point on every
 # machine. They apply unless the user gives `max_steps`.
-work_limits <- list(pilot_run = 15e9, draw = 30e9, hand_over = 8e7)
+work_limits <- list(pilot_run = 15e9, draw = 30e9, hand_over = 2e7)
 
 # Pilots never share randomness with draws.
 stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)

@@ -14,6 +14,24 @@ seconds_for <- function(run, most = 25, budget = 3) {
   stats::median(times)
 }
 
+# The same in processor time, which a busy machine disturbs less. Its clock is coarse, so quick
+# evaluations are timed in batches.
+processor_seconds_for <- function(run, most = 7, budget = 1) {
+  now <- function() sum(proc.time()[1:2])
+  times <- numeric()
+  began <- now()
+  while (length(times) < most && now() - began < budget) {
+    started <- now()
+    count <- 0
+    while (now() - started < 0.025) {
+      suppressMessages(run())
+      count <- count + 1
+    }
+    times <- c(times, (now() - started) / count)
+  }
+  stats::median(times)
+}
+
 # The most memory in use during a call, in MB. The C code allocates through R, so it is included.
 peak_megabytes <- function(run) {
   before <- sum(gc(reset = TRUE)[, 2])
@@ -44,4 +62,13 @@ compile_stan <- function(code) {
   # Debian's BH package leaves Boost where the system has it.
   boost <- if (!dir.exists(system.file("include", "boost", package = "BH"))) "/usr/include"
   rstan::stan_model(model_code = paste(code, collapse = "\n"), boost_lib = boost)
+}
+
+# Evaluates the arguments that the command line names, or all of them.
+run_sections <- function(...) {
+  sections <- ...names()
+  wanted <- commandArgs(trailingOnly = TRUE)
+  if (!all(wanted %in% sections)) stop("The sections are ", toString(sections), ".", call. = FALSE)
+  show_machine()
+  for (at in which(sections %in% wanted | length(wanted) == 0)) ...elt(at)
 }

@@ -1,5 +1,7 @@
 # The Dirichlet-multinomial samplers beside Stan, on one core. Up to half an hour.
 # Needs rstan, posterior, dirmult, vegan and DirichletMultinomial.
+# Name sections as arguments to run only those: stan, growth, threads, alpha. To compile Stan's
+# model only once, set STAN_CACHE to the path of a file that may hold it.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
@@ -16,6 +18,16 @@ dirmult_stan <- function() {
     )
   }
   compile_stan(code)
+}
+
+stan_model_once <- function(cache = Sys.getenv("STAN_CACHE")) {
+  if (file.exists(cache)) {
+    loadNamespace("rstan")
+    return(readRDS(cache))
+  }
+  model <- dirmult_stan()
+  if (nzchar(cache)) saveRDS(model, cache)
+  model
 }
 
 stan_data <- function(y) {
@@ -46,16 +58,16 @@ costs_on <- function(y, model, rounds = 5, has_weak_peer = TRUE) {
   one_round <- function() {
     c(
       stan = stan_milliseconds(model, y),
-      joint = seconds_for(function() by_joint(1000, y), budget = 0.3),
-      direct = seconds_for(function() rdirmult_direct(1000, y), budget = 0.3),
+      joint = processor_seconds_for(function() by_joint(1000, y), budget = 0.3),
+      direct = processor_seconds_for(function() rdirmult_direct(1000, y), budget = 0.3),
       stan_weak = if (has_weak_peer) stan_milliseconds(model, y, is_weak = TRUE) else NA,
-      weak = seconds_for(function() by_weak(1000, y), budget = 0.3)
+      weak = processor_seconds_for(function() by_weak(1000, y), budget = 0.3)
     )
   }
   costs <- apply(replicate(rounds, one_round()), 1, stats::median)
   few <- if (ncol(y) > 30) 20 else 100
   paper <- function() rdirmult_perfect(few, y, update = "componentwise")
-  c(costs, componentwise = 1000 / few * seconds_for(paper, budget = 1))
+  c(costs, componentwise = 1000 / few * processor_seconds_for(paper, budget = 1))
 }
 
 compare <- function(name, y, model) {
@@ -111,11 +123,12 @@ show_threads <- function(tables) {
 # An alpha cannot cost less than a gamma variate. Set-up is taken out by timing two lengths of run.
 show_cost_of_alpha <- function(tables) {
   gammas <- list(law = "gamma", shape = 5, n = 1e6, seed = 1)
-  of_gamma <- seconds_for(function() .Call(perfectsampling:::ffi_variates, gammas)) / gammas$n
+  draw_gammas <- function() .Call(perfectsampling:::ffi_variates, gammas)
+  of_gamma <- processor_seconds_for(draw_gammas) / gammas$n
   cost <- function(name, y) {
     n <- ceiling(2e6 / ncol(y))
     per_alpha <- function(sampler) {
-      seconds <- vapply(c(n, 0), function(n) seconds_for(function() sampler(n, y), budget = 1), 0)
+      seconds <- vapply(c(n, 0), function(n) processor_seconds_for(function() sampler(n, y)), 0)
       (seconds[1] - seconds[2]) / (n * ncol(y))
     }
     data.frame(
@@ -127,18 +140,21 @@ show_cost_of_alpha <- function(tables) {
   show_table(title, Map(cost, names(tables), tables))
 }
 
-show_machine()
+show_comparison <- function(tables, model) {
+  results <- show_table(
+    "Milliseconds per independent draw, Stan's time over ours, and peak memory",
+    Map(compare, names(tables), tables, list(model))
+  )
+  ratios <- results[grep("_ratio", names(results))]
+  show_table("Stan's time over ours", list(
+    data.frame(over_tables = "geometric mean", t(exp(colMeans(log(ratios), na.rm = TRUE)))),
+    data.frame(over_tables = "worst", t(vapply(ratios, min, 0, na.rm = TRUE)))
+  ))
+}
+
 tables <- benchmark_tables()
-model <- dirmult_stan()
-results <- show_table(
-  "Milliseconds per independent draw, Stan's time over ours, and peak memory",
-  Map(compare, names(tables), tables, list(model))
+delayedAssign("model", stan_model_once())
+run_sections(
+  stan = show_comparison(tables, model), growth = show_growth(model),
+  threads = show_threads(tables), alpha = show_cost_of_alpha(tables)
 )
-ratios <- results[grep("_ratio", names(results))]
-show_table("Stan's time over ours", list(
-  data.frame(over_tables = "geometric mean", t(exp(colMeans(log(ratios), na.rm = TRUE)))),
-  data.frame(over_tables = "worst", t(vapply(ratios, min, 0, na.rm = TRUE)))
-))
-show_growth(model)
-show_threads(tables)
-show_cost_of_alpha(tables)

@@ -17,11 +17,6 @@ default_calls <- function(name, y) {
   data.frame(table = name, paper = cost(dirmult_prior()), vague = cost(dirmult_prior(1, 1, 0.001)))
 }
 
-# As gene counts are: eight samples, with about 1,500 counts a cell.
-deep_table <- function(categories) {
-  rdirmultinom(8, 1500 * categories, 10 * stats::rgamma(categories, 2, 2))
-}
-
 show_machine()
 tables <- benchmark_tables()
 invisible(loadNamespace("phyloseq")) # its seconds of loading are not ours
@@ -36,16 +31,11 @@ show_table(
 )
 
 weak <- dirmult_weak_prior()
-deep <- lapply(c(1600, 16000), deep_table)
 global_draws <- rdirmult_direct(200, global, weak)
 show_table("rdirmult_direct()", list(
   cost_of("1,000 Twins, weak prior", function() rdirmult_direct(1000, tables$twins, weak)),
   cost_of("100 GlobalPatterns, weak prior", function() rdirmult_direct(100, global, weak)),
-  cost_of("summary() of 200 of those", function() summary(global_draws)),
-  cost_of("100 of 8 x 1,600, weak prior", function() rdirmult_direct(100, deep[[1]], weak)),
-  cost_of("100 of 8 x 16,000, weak prior", function() rdirmult_direct(100, deep[[2]], weak)),
-  cost_of("100 of 8 x 1,600, paper's prior", function() rdirmult_direct(100, deep[[1]])),
-  cost_of("100 of 8 x 16,000, paper's prior", function() rdirmult_direct(100, deep[[2]]))
+  cost_of("summary() of 200 of those", function() summary(global_draws))
 ))
 
 study <- system.file("extdata", "TwinStudy.t", package = "DirichletMultinomial")

@@ -11,6 +11,11 @@ simulated_table <- function(rows, categories, total) {
   perfectsampling::rdirmultinom(rows, total, stats::rexp(categories))
 }
 
+# As gene counts are: eight samples, with about 1,500 counts a cell.
+deep_table <- function(categories) {
+  rdirmultinom(8, 1500 * categories, 10 * stats::rgamma(categories, 2, 2))
+}
+
 benchmark_tables <- function() {
   set.seed(1)
   twins <- system.file("extdata", "Twins.csv", package = "DirichletMultinomial", mustWork = TRUE)

@@ -45,8 +45,9 @@ both deep and wide, or the prior very firm.
 
 Both cover every concentration from zero to infinity, and rest on quadrature and interpolation
 whose errors are far below any Monte Carlo error; \code{vignette("exactness")} has the measurements.
-Where log densities are so large that rounding could pass 1e-4, the call ends with a
-\code{perfectsampling_limit_error}.
+Where log densities are so large that rounding could pass 1e-3, the call ends with a
+\code{perfectsampling_limit_error}. Under the weak prior that takes nearly multinomial data of well
+over 1e10 counts.
 }
 
 \examples{

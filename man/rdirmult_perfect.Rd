@@ -67,7 +67,7 @@ that state is carried through the others. \code{"doubling"} is Propp and Wilson'
 The chains are slow when the concentration is much larger than the number of categories, and
 they cannot take every prior. If you leave \code{block_size}, \code{update}, \code{protocol} and \code{max_steps}
 alone, and the prior does not suit or a short pilot finds that a draw would take more than about
-a tenth of a second, the draws come from \code{\link[=rdirmult_direct]{rdirmult_direct()}} instead. A message says so, and
+20 milliseconds, the draws come from \code{\link[=rdirmult_direct]{rdirmult_direct()}} instead. A message says so, and
 \verb{$block_size} is then \code{NA}. The choice depends on the model and the seed, never on \code{n} or a
 clock.
 

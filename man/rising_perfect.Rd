@@ -15,7 +15,8 @@ rising_perfect(
   responses = c(-1L, 1L),
   method = c("cftp", "fill", "cluster", "elimination"),
   control = perfect_control(),
-  max_steps = NULL
+  max_steps = NULL,
+  scan = c("systematic", "random")
 )
 }
 \arguments{
@@ -45,6 +46,10 @@ Matrix package; or an undirected igraph graph, whose edges have their \code{weig
 \item{max_steps}{Whole number or \code{Inf}: the most steps for one draw. Under \code{"fill"}, the draws
 that finish within it are returned, with a warning if some did not. Otherwise passing it is an
 error. \code{NULL} allows some 15 seconds of work, or 2,000 sweeps if that is more.}
+
+\item{scan}{String: how \code{"cftp"} and \code{"fill"} visit the sites. \code{"systematic"} takes them in
+order. \code{"random"} picks each at random, as in Fill's running example, and is slower. A sweep is
+then as many picks as there are free sites.}
 }
 \value{
 A \link{perfect_draws} object of class \code{ising_draws}, with \verb{$spins}, a matrix with a row for
@@ -62,8 +67,8 @@ Each site \code{i} has a value \code{x[i]}, one of the two \code{responses}, wit
 but there the default is 0 and 1, which is another model. For a network from IsingFit, or a call
 ported from IsingSampler, give \code{responses = c(0L, 1L)}.
 
-If neither \code{method} nor \code{max_steps} is given, the call uses \code{"cftp"} where that is quick, and
-otherwise says which method it has turned to. All are exact.
+If none of \code{method}, \code{max_steps} and \code{scan} is given, the call uses \code{"cftp"} where that is quick,
+and otherwise says which method it has turned to. All are exact.
 \itemize{
 \item \code{"cftp"} is Propp and Wilson's coupling from the past on heat-bath sweeps, with a bounding
 chain if some couplings are negative. It is the fastest when couplings are weak.

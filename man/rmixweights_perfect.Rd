@@ -12,7 +12,8 @@ rmixweights_perfect(
   block_size = NULL,
   bounds = c("auto", "interval", "exact"),
   control = perfect_control(),
-  max_steps = NULL
+  max_steps = NULL,
+  threshold = NULL
 )
 }
 \arguments{
@@ -36,6 +37,10 @@ pilot, as \code{\link[=tune_block_size]{tune_block_size()}} does.}
 \item{max_steps}{Whole number or \code{Inf}: if one draw needs more updates than this, the whole call
 ends with an error. \code{NULL} allows each draw some 30 seconds of work, or 500 times that of a
 pilot run if that is more.}
+
+\item{threshold}{Number or \code{NULL}: each block turns to exact sets once the volume of the
+intervals, \code{prod(upper - lower + 1)}, is no more than this. So 0 is \code{bounds = "interval"} and
+\code{Inf} is \code{"exact"}. \code{NULL} leaves the switch to \code{bounds}.}
 }
 \value{
 A \link{perfect_draws} object of class \code{mixweights_draws}, with \verb{$weights}, a matrix with a
@@ -47,13 +52,14 @@ prior. This is the perfect sampler of Berthelsen, Breyer and Roberts, run by the
 of \code{\link[=rdirmult_perfect]{rdirmult_perfect()}}. For unknown means, see \code{\link[=rmixnormal_direct]{rmixnormal_direct()}}.
 }
 \details{
-If none of \code{block_size}, \code{bounds} and \code{max_steps} is given and the chain would be slow, the draws
-come from \code{\link[=rmixweights_direct]{rmixweights_direct()}}, with a message. \verb{$block_size} is then \code{NA}.
+If none of \code{block_size}, \code{bounds}, \code{max_steps} and \code{threshold} is given and the chain would be
+slow, the draws come from \code{\link[=rmixweights_direct]{rmixweights_direct()}}, with a message and a \verb{$block_size} of \code{NA}.
 
 The chain's state is the number of observations in each component, and there are two ways to
 bound it. Intervals are cheap, but stall when components overlap. Exact sets list every state
 that is still possible. States that the next update cannot tell apart form a \emph{basin}, and only
 one of each basin is followed. \code{"auto"} uses intervals while they shrink, then exact sets.
+The paper's rule for that switch is \code{threshold}; \code{\link[=trace_mixweights]{trace_mixweights()}} shows its effect.
 }
 \section{Limits}{
 

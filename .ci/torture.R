@@ -37,6 +37,8 @@ calls <- quote({
   ))
   list(
     rdirmult_perfect(2, y, dirmult_prior(log_density = function(x) -x), 20)$alpha,
+    trace_mixweights(cbind(1:4, 4:1), 2, blocks = 2, threshold = 10),
+    rising_perfect(2, 0.2 * (1 - diag(3)), method = "fill", scan = "random"),
     trace_bounds(y, 2, update = "componentwise", start = c(3, 3), uniforms = TRUE),
     rdirmult_direct(2, y)[c("alpha", "log_evidence")],
     rdirmult_shared(2, list(y, y))[c("proportions", "log_evidence")],

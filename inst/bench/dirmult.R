@@ -1,7 +1,8 @@
 # The Dirichlet-multinomial samplers beside Stan, on one core. Up to half an hour.
 # Needs rstan, posterior, dirmult, vegan and DirichletMultinomial.
 # Name sections as arguments to run only those: stan, growth, threads, alpha. To compile Stan's
-# model only once, set STAN_CACHE to the path of a file that may hold it.
+# model only once, set STAN_CACHE to the path of a file that may hold it. ROUNDS replaces the five
+# rounds of the comparison.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
@@ -54,7 +55,7 @@ stan_milliseconds <- function(model, y, is_weak = FALSE) {
 
 # Milliseconds per independent draw. The samplers take turns, so that a busy spell on the machine
 # slows them all, and each figure is the median of the rounds.
-costs_on <- function(y, model, rounds = 5, has_weak_peer = TRUE) {
+costs_on <- function(y, model, rounds, has_weak_peer) {
   one_round <- function() {
     c(
       stan = stan_milliseconds(model, y),
@@ -73,7 +74,7 @@ costs_on <- function(y, model, rounds = 5, has_weak_peer = TRUE) {
 compare <- function(name, y, model) {
   message("Timing ", name)
   # There Stan takes minutes under the weak prior, for about one effective draw.
-  costs <- costs_on(y, model, has_weak_peer = name != "wide")
+  costs <- costs_on(y, model, as.integer(Sys.getenv("ROUNDS", 5)), has_weak_peer = name != "wide")
   ratios <- c(
     costs[["stan"]] / costs[c("joint", "componentwise", "direct")],
     costs[["stan_weak"]] / costs["weak"]

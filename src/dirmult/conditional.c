@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-enum { QUANTILE_COST = 300, PANEL_COST = 500 };
+/* One alpha's density costs more at each point than the concentration's. */
+enum { QUANTILE_COST = 300, PANEL_COST = 500, COMPONENT_SURCHARGE = 1000 };
 
 dirmult_conditionals *dirmult_conditionals_of(const dirmult_model *model) {
   dirmult_conditionals *const tables = SCRATCH_ZEROS(dirmult_conditionals, 1);
@@ -106,7 +107,7 @@ double log_alpha_quantile(dirmult_conditionals *tables, double shape, double log
       log_g_of_component,    &component, shape, tables->model->prior.dip,
       inversion_drop_for(u), 0,          2};
   guess_peak(&target, &component);
-  worker_charge(self, QUANTILE_COST);
   const int32_t count = tabulate(tables, &target, self);
+  worker_charge(self, QUANTILE_COST + COMPONENT_SURCHARGE * (int64_t)count);
   return count == 0 ? 0 : inversion_quantile(tables->panels + tables->kept, count, u);
 }

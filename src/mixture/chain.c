@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { CLAIM_COST = 2, FEW_BASINS = 12, RECURSION_DEPTH = 32 };
+enum { CLAIM_COST = 4, ALLOCATION_COST = 2, FEW_BASINS = 12, RECURSION_DEPTH = 32 };
 
 /* Intervals have stalled when they shrink by less than this, as a log. */
 static const double LEAST_SHRINKAGE = 0.03;
@@ -72,7 +72,7 @@ static void allocate(const mixture_chain *chain, int32_t size, int32_t *restrict
     }
     counts[component]++;
   }
-  worker_charge(self, (size + INT64_C(8)) * r);
+  worker_charge(self, ALLOCATION_COST * (size + INT64_C(8)) * r);
 }
 
 static void move_carried(mixture_chain *chain, worker *self) {

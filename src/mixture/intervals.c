@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { OFFER_COST = 5, GREEDY_COST = 8 };
+enum { OFFER_COST = 10, GREEDY_COST = 16 };
 
 /* Widens the bounds past any rounding error in the sums that they bound. */
 static const double MARGIN = 1 + 1e-11;

@@ -20,33 +20,45 @@ void polynomial_init(void);
  * coefficients, which overstates the error of a converging series. */
 double polynomial_fit(polynomial *fit, const double *values);
 
+/* A polynomial is even(s^2) + s odd(s^2), and the two parts share a vector. */
+typedef double even_and_odd __attribute__((vector_size(2 * sizeof(double))));
+
+static ALWAYS_INLINE even_and_odd polynomial_pair(const polynomial *p, int64_t i) {
+  return (even_and_odd){p->term[2 * i], p->term[2 * i + 1]};
+}
+
+/* Pairs i and i + 1, as a line in t. */
+static ALWAYS_INLINE even_and_odd polynomial_line(const polynomial *p, int64_t i,
+                                                  double t) {
+  return polynomial_pair(p, i) + polynomial_pair(p, i + 1) * t;
+}
+
 /* Estrin's scheme: a quarter of the latency of Horner's. */
+static ALWAYS_INLINE even_and_odd polynomial_parts(const polynomial *p, double t) {
+  const double t2 = t * t;
+  return (polynomial_line(p, 0, t) + polynomial_line(p, 2, t) * t2) +
+         (polynomial_line(p, 4, t) + polynomial_line(p, 6, t) * t2) * (t2 * t2);
+}
+
 static ALWAYS_INLINE double polynomial_at(const polynomial *p, double s) {
-  const double *const c = p->term;
-  const double s2 = s * s;
-  const double s4 = s2 * s2;
-  const double q0 = (c[0] + c[1] * s) + (c[2] + c[3] * s) * s2;
-  const double q1 = (c[4] + c[5] * s) + (c[6] + c[7] * s) * s2;
-  const double q2 = (c[8] + c[9] * s) + (c[10] + c[11] * s) * s2;
-  const double q3 = (c[12] + c[13] * s) + (c[14] + c[15] * s) * s2;
-  return (q0 + q1 * s4) + (q2 + q3 * s4) * (s4 * s4);
+  const even_and_odd part = polynomial_parts(p, s * s);
+  return part[0] + s * part[1];
 }
 
 static ALWAYS_INLINE double polynomial_with_slope(const polynomial *p, double s,
                                                   double *slope) {
-  const double s2 = s * s;
-  const double s4 = s2 * s2;
-  double q[4];
-  double dq[4];
-  UNROLL
-  for (int64_t i = 0; i < 4; i++) {
-    const double *const c = p->term + 4 * i;
-    q[i] = (c[0] + c[1] * s) + (c[2] + c[3] * s) * s2;
-    dq[i] = c[1] + c[2] * (2 * s) + c[3] * (3 * s2);
-  }
-  *slope = (dq[0] + dq[1] * s4) + (dq[2] + dq[3] * s4) * (s4 * s4) +
-           (4 * s * s2) * (q[1] + (2 * q[2] + 3 * q[3] * s4) * s4);
-  return (q[0] + q[1] * s4) + (q[2] + q[3] * s4) * (s4 * s4);
+  const double t = s * s;
+  const double t2 = t * t;
+  const even_and_odd part = polynomial_parts(p, t);
+  const even_and_odd within_lines =
+      (polynomial_pair(p, 1) + polynomial_pair(p, 3) * t2) +
+      (polynomial_pair(p, 5) + polynomial_pair(p, 7) * t2) * (t2 * t2);
+  const even_and_odd across_lines =
+      polynomial_line(p, 2, t) +
+      (2 * polynomial_line(p, 4, t) + polynomial_line(p, 6, t) * (3 * t2)) * t2;
+  const even_and_odd rate = within_lines + across_lines * (2 * t);
+  *slope = part[1] + 2 * s * (rate[0] + s * rate[1]);
+  return part[0] + s * part[1];
 }
 
 /* The first and second derivatives at s. */

@@ -49,6 +49,8 @@ unit_spreads <- function(counts, unit, is_first, stratum) {
   distance <- (square - 2 * overlap + centre_square) * units / (units - 1)
   # One count shows no spread beyond that of counting.
   excess <- ifelse(totals > 1, distance - (1 - square) / (totals - 1), 0)
+  # The distance is a difference of squares, and its rounding must not pass for spread.
+  excess[abs(excess) < 1e-14 * square] <- 0
   most <- 1 - centre_square + rowsum(distance * weights, cell)[cell] / units
   rowsum(excess / pmax(most, 1e-12), unit)[, 1] / tabulate(unit)
 }

@@ -90,6 +90,8 @@ scheme_for_products <- function(x, z, blocks) {
 #   carrier      a row for each sample, which multiplies its values
 #   stretch      the length of the first column of `x`, which `values` has made 1
 #   arrangements how many different ones there are
+#   spare        the units' degrees of freedom beyond `x` and `z`; infinite if `z` explains nothing
+#                of them, since the test is then exact
 new_scheme <- function(x, z, clusters = NULL, strata = NULL) {
   samples <- seq_len(nrow(x))
   stratum <- if (is.null(strata)) 1L + 0L * samples else as.integer(factor(strata))
@@ -104,12 +106,14 @@ new_scheme <- function(x, z, clusters = NULL, strata = NULL) {
   basis <- orthonormal_basis(left, x)
   if (ncol(basis) == 1 && ncol(x) == 1) basis <- left / sqrt(sum(left^2))
   labels <- row_classes(basis)
+  spare <- max(unit) - max(stratum) - ncol(explained) - ncol(basis)
   list(
     z = z, blocks = 0, block = integer(),
     unit = unit - 1L, labels = labels - 1L, stratum_end = cumsum(tabulate(stratum)),
     values = t(unname(basis[match(seq_len(max(labels)), labels), , drop = FALSE])),
     carrier = matrix(1, nrow(x), ncol(basis)), stretch = sqrt(sum(left[, 1]^2)),
     arrangements = count_arrangements(labels, stratum),
+    spare = if (ncol(explained) > 0) spare else Inf,
     description = describe_exchange(clusters, strata)
   )
 }

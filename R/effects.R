@@ -31,7 +31,9 @@
 #' wherever depth differs between the groups.
 #'
 #' The level is exact if the samples are exchangeable, and approximate with other terms or unequal
-#' depth; `vignette("performance")` has the measured rates.
+#' depth; `vignette("performance")` has the measured rates. Beside other terms it needs more samples
+#' than coefficients, or more blocks for a term that moves them whole. With none to spare the test
+#' is refused, and with fewer than five a message says that p-values can be too small.
 #'
 #' With `blocks` in the fit, a term that varies inside the blocks is permuted within them, and any
 #' other moves whole blocks. In an interaction of the two kinds, such as `time:arm`, the arms move
@@ -125,18 +127,26 @@ chosen_terms <- function(fit, terms) {
   if (all(term == 0)) abort_input("The fit has no term to test. Add a covariate to its formula.")
   if (is.null(terms)) terms <- labels[term > 0]
   if (inherits(terms, "formula")) terms <- labels(in_formula(stats::terms(terms), "terms"))
-  is_known <- if (is.character(terms)) !is.na(terms) & terms %in% c(labels, names, bare(labels))
+  is_known <- if (is.character(terms)) {
+    !is.na(terms) & (terms %in% names | term_keys(terms) %in% term_keys(labels[term > 0]))
+  }
   if (length(is_known) == 0 || !all(is_known)) {
     abort_input(
       "`terms` must name terms of the fit: ", toString(quoted(unique(labels[term > 0]))), ". It ",
       "holds ", describe(if (length(is_known) > 0) terms[!is_known][1] else terms), "."
     )
   }
-  at <- which(labels %in% terms | bare(labels) %in% terms | names %in% terms)
+  at <- which(term > 0 & term_keys(labels) %in% term_keys(terms) | names %in% terms)
   split(at, factor(labels[at], unique(labels[at])))
 }
 
 bare <- function(labels) gsub("`", "", labels, fixed = TRUE)
+
+# The same for `a:b` and `b:a`.
+term_keys <- function(labels) {
+  parts <- strsplit(bare(labels), ":", fixed = TRUE)
+  vapply(parts, function(own) paste(sort(own), collapse = ":"), "")
+}
 
 # A named list. Each contrast has `weights` on the coefficients, and the `step` that is printed.
 contrasts_of_term <- function(columns, fit, pairs) {
@@ -152,10 +162,17 @@ contrasts_of_term <- function(columns, fit, pairs) {
   levels <- levels(as.factor(values))
   x <- stats::model.matrix(fit$terms, fit$frame, contrasts.arg = fit$contrasts)
   codes <- t(x[match(levels, values), , drop = FALSE]) * (term == term[columns[1]])
+  label <- bare(rownames(attr(fit$terms, "factors"))[holds])
+  if (max(row_classes(t(codes))) < length(levels)) {
+    abort_input(
+      "The contrasts of ", quoted(label), " give two of its levels the same effect, so its pairs ",
+      "cannot be compared. Use `pairs = FALSE`, or a full set of contrasts."
+    )
+  }
   at <- which(lower.tri(diag(length(levels))), arr.ind = TRUE)
   stats::setNames(
     Map(function(i, j) list(weights = codes[, i] - codes[, j], step = NA_real_), at[, 1], at[, 2]),
-    paste0(bare(names(which(holds))), ": ", levels[at[, 1]], " - ", levels[at[, 2]])
+    paste0(label, ": ", levels[at[, 1]], " - ", levels[at[, 2]])
   )
 }
 
@@ -186,6 +203,12 @@ test_of_weights <- function(weights, label, fit, settings) {
       "the formula an intercept, or use `pairs = TRUE`."
     )
   }
+  if (scheme$spare < 1) {
+    abort_input(
+      "The test of ", quoted(label), " has no replicates: the model fits the samples, or the ",
+      "blocks that it would exchange, perfectly. Leave out a term, such as the highest interaction."
+    )
+  }
   test <- new_test(fit$model$data, fit$model$fitted, scheme)
   if (settings$against == "typical") against_typical(test, settings$run) else c(test, typical = 0)
 }
@@ -210,10 +233,27 @@ test_family <- function(fit, weights, settings) {
     typical = vapply(tests, `[[`, 0, "typical"), permutations = found$permutations,
     design = vapply(tests, `[[`, "", "description"),
     notes = c(
-      note_on_reach(max(least), reach, rows, names(which.max(least)), "for that term "),
+      if (max(least) < 1 / (1 + reach)) {
+        note_on_reach(0, reach, rows, where = "for each term ")
+      } else {
+        note_on_reach(max(least), reach, rows, names(which.max(least)), "for that term ")
+      },
+      note_on_replicates(names(Filter(function(test) test$spare < fewest_spare, tests))),
       note_on_trends(names(Filter(function(test) isTRUE(test$assumes_one_trend), tests)))
     )
   )
+}
+
+# With fewer degrees of freedom left, 9 to 28% of simulated null p-values were below 0.05.
+fewest_spare <- 5
+
+note_on_replicates <- function(labels) {
+  if (length(labels) > 0) {
+    paste0(
+      "The model leaves few replicates for ", some_labels(labels), ", so p-values there can be ",
+      "too small. Fewer terms would make them safer."
+    )
+  }
 }
 
 note_on_trends <- function(labels) {

@@ -1,10 +1,11 @@
 # The columns of a regression: checked, centred within blocks, and scaled for the prior.
 
 # A design has
-#   x         the columns that are reported, and after them the blocks' means
-#   term      for each reported column the number of its term, with 0 for the intercept
-#   blocks    a factor, or `NULL`
-#   centring  a matrix that takes rows of the model matrix to rows of `x`, in an average block
+#   x           the columns that are reported, and after them the blocks' means
+#   term        for each reported column the number of its term, with 0 for the intercept
+#   blocks      a factor, or `NULL`
+#   centring    a matrix that takes rows of the model matrix to rows of `x`, in an average block
+#   recentring  a matrix that takes `x` to the columns that the prior is about
 frame_design <- function(frame, blocks) {
   terms <- attr(frame, "terms")
   check_frame_size(frame, terms)
@@ -12,17 +13,84 @@ frame_design <- function(frame, blocks) {
   holds <- attr(terms, "factors") > 0
   # Whether a term has all the variables of another.
   contains <- if (length(holds) > 0) crossprod(!holds, holds) == 0
-  design <- new_design(x[, , drop = FALSE], attr(x, "assign"), blocks, contains)
+  if (!is.null(blocks)) check_linked_levels(frame[which(rowSums(rbind(holds)) > 0)], blocks)
+  design <- new_design(
+    x[, , drop = FALSE], attr(x, "assign"), blocks, contains, recentring_of(x, frame)
+  )
   c(design, list(contrasts = attr(x, "contrasts")))
 }
 
-new_design <- function(x, term, blocks = NULL, contains = diag(max(term)) > 0) {
+new_design <- function(x, term, blocks = NULL, contains = diag(max(term)) > 0,
+                       recentring = diag(ncol(x))) {
   rownames(x) <- NULL
   check_coefficient_count(ncol(x))
   check_columns(x, 0 %in% term)
-  design <- list(x = x, term = term, blocks = blocks, centring = diag(ncol(x)))
+  design <- list(
+    x = x, term = term, blocks = blocks, centring = diag(ncol(x)), recentring = recentring
+  )
   if (!is.null(blocks)) design <- centre_within_blocks(design, contains)
   design
+}
+
+# In `year * arm`, the column of `arm` is its effect in the year 0, and a prior that held that near
+# 0 would hold the interaction there too. So the prior is about the same model with its numbers
+# measured from their means, or from the lower of two values. Without the lower terms that would be
+# another model, and the columns stay.
+recentring_of <- function(x, frame) {
+  terms <- attr(frame, "terms")
+  recentring <- diag(ncol(x))
+  holds <- attr(terms, "factors") > 0
+  if (all(attr(terms, "order") < 2)) {
+    return(recentring)
+  }
+  origin <- function(column) if (is_two_valued(column)) min(column) else mean(column)
+  for (j in which(rowSums(holds[, attr(terms, "order") > 1, drop = FALSE]) > 0)) {
+    values <- unclass(frame[[j]])
+    if (is.factor(frame[[j]]) || !is.numeric(values)) next
+    moved <- frame
+    moved[[j]] <- values - rep(apply(cbind(values), 2, origin), each = nrow(frame))
+    step <- change_of_columns(x, stats::model.matrix(terms, moved), holds[j, ])
+    if (!is.null(step)) recentring <- recentring %*% step
+  }
+  recentring
+}
+
+# The matrix that takes `x` to `moved`, if the columns of the terms that `is_moved` differ by
+# combinations of the others; or else `NULL`.
+change_of_columns <- function(x, moved, is_moved) {
+  is_moved <- c(FALSE, is_moved)[attr(x, "assign") + 1]
+  if (all(is_moved)) {
+    return(NULL)
+  }
+  change <- (moved - x)[, is_moved, drop = FALSE]
+  others <- qr(x[, !is_moved, drop = FALSE], tol = 1e-13)
+  slopes <- qr.coef(others, change)
+  # Rounding must not link a column to one that has no part in it.
+  slopes[abs(slopes) * column_sizes(x)[!is_moved] < 1e-10 * column_sizes(change)[col(slopes)]] <- 0
+  if (all(column_sizes(qr.resid(others, change)) <= 1e-8 * column_sizes(change))) {
+    step <- diag(ncol(x))
+    step[!is_moved, is_moved] <- slopes
+    step
+  }
+}
+
+# A level that shares no block with the others would be set against their average, under the name
+# of a contrast with one of them.
+check_linked_levels <- function(variables, blocks) {
+  for (j in which(vapply(variables, nlevels, 0) > 2)) {
+    values <- variables[[j]]
+    is_linked <- crossprod(table(blocks, values)) > 0
+    for (step in seq_len(4)) is_linked <- is_linked %*% is_linked > 0
+    if (!all(is_linked) && sum(is_linked) > nlevels(values)) {
+      pair <- levels(values)[c(1, which.min(is_linked[1, ]))]
+      abort_input(
+        "The factor ", quoted(names(variables)[j]), " varies within some blocks, but no blocks ",
+        "link ", quoted(pair[1]), " with ", quoted(pair[2]), ". Split it into one variable that ",
+        "is constant in each block and one that varies, as in `~ patient + after`; or compare ",
+        "some levels at a time, with `subset`."
+      )
+    }
+  }
 }
 
 # Before the model matrix is built, since a factor of ids would make it enormous.
@@ -124,6 +192,7 @@ centre_within_blocks <- function(design, contains) {
     if (is_new) hidden <- cbind(hidden, rest)
   }
   x[, is_within] <- x[, is_within] - means[, is_within]
+  design$recentring[!is_within, is_within] <- 0
   check_columns(x, TRUE, " within the blocks")
   check_coefficient_count(ncol(x) + ncol(hidden), paste0(
     " Of these, `blocks` adds ", ncol(hidden), ", for terms that are not balanced over the blocks."
@@ -139,7 +208,14 @@ is_two_valued <- function(column) {
 
 # Columns `x` whose coefficients have a standard normal prior, and the matrix that `unscale`s those.
 scale_for_prior <- function(design, prior_sd) {
+  reported <- seq_along(design$term)
+  recentring <- diag(ncol(design$x))
+  recentring[reported, reported] <- design$recentring
   x <- design$x
+  # Column by column, since a matrix product may round equal rows differently.
+  for (at in asplit(which(recentring != diag(ncol(x)), arr.ind = TRUE), 1)) {
+    x[, at[2]] <- x[, at[2]] + recentring[at[1], at[2]] * design$x[, at[1]]
+  }
   spans <- apply(x, 2, function(column) {
     if (is_two_valued(column)) diff(range(column)) else 2 * stats::sd(column)
   })
@@ -148,5 +224,5 @@ scale_for_prior <- function(design, prior_sd) {
   centres <- if (has_intercept) c(0, colMeans(x)[-1]) else 0 * spans
   unscale <- diag(sds, length(sds))
   unscale[1, ] <- unscale[1, ] - centres * sds
-  list(x = unname(t((t(x) - centres) * sds)), unscale = unscale)
+  list(x = unname(t((t(x) - centres) * sds)), unscale = recentring %*% unscale)
 }

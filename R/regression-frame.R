@@ -7,14 +7,20 @@ read_study <- function(formula, data, blocks, subset, na_action, id) {
   data <- sample_table(NULL, data, list())
   response <- read_response(formula[[2]], data, home)
   counts <- response$counts
+  columns <- names(data)
   data <- sample_table(NULL, data, counts)
   counts$sample_data <- NULL
-  terms <- stats::delete.response(in_formula(stats::terms(formula, data = data)))
-  blocks <- block_expression(blocks, data)
+  block_formula <- in_formula(blocks, "blocks")
+  blocks <- block_expression(block_formula, data)
+  home <- with_block_variables(home, block_formula, formula)
   own <- variables_in(formula[[2]])
+  taken <- c(own, counts$categories, variables_in(blocks), if (is.character(id)) id)
+  terms <- covariate_terms(formula, setdiff(names(data), taken))
   used <- setdiff(unlist(lapply(list(attr(terms, "variables"), blocks), variables_in)), own)
   aligned <- align_variables(counts, data, id, used, setdiff(variables_in(subset), own), home)
-  frame <- whole_frame(terms, blocks, aligned$data, response$is_missing)
+  check_response_order(intersect(own, columns), aligned$rows)
+  check_list_order(list(attr(terms, "variables"), blocks, subset), counts, data, id, home)
+  frame <- whole_frame(terms, blocks, aligned$data, response$is_missing, home)
   subset <- in_formula(eval(subset, aligned$data, home), "subset")
   is_chosen <- chosen_samples(subset, aligned, counts)
   is_empty <- margin_totals(counts, "row") == 0 & !response$is_missing
@@ -65,6 +71,16 @@ random_terms <- function(term) {
   }
 }
 
+# A `.` stands for the `others`.
+covariate_terms <- function(formula, others) {
+  sum <- Reduce(function(a, b) call("+", a, b), lapply(others[nzchar(others)], as.name))
+  if (is.null(sum) && "." %in% all.vars(formula[[3]])) {
+    abort_input("`formula` has a `.`, and `data` has no other column. Name the covariates.")
+  }
+  formula[[3]] <- do.call(substitute, list(formula[[3]], list(. = call("(", sum))))
+  in_formula(stats::terms(formula[-2]))
+}
+
 # Like all.vars(), without the names after a `$`.
 variables_in <- function(code) {
   if (!is.call(code)) {
@@ -85,8 +101,9 @@ read_response <- function(code, data, home) {
     )
   }
   is_missing <- FALSE
-  if (is.numeric(y) && identical(as.list(code)[[1]], quote(cbind))) {
+  if ((is.numeric(y) || is.logical(y)) && identical(as.list(code)[[1]], quote(cbind))) {
     is_missing <- is.na(rowSums(y))
+    storage.mode(y) <- "double"
     y[is_missing, ] <- 0
     attr(y, "samples") <- "rows"
   }
@@ -95,7 +112,6 @@ read_response <- function(code, data, home) {
 }
 
 block_expression <- function(blocks, data) {
-  blocks <- in_formula(blocks, "blocks")
   if (is.character(blocks) && isTRUE(blocks %in% names(data))) {
     return(as.name(blocks))
   }
@@ -109,6 +125,16 @@ block_expression <- function(blocks, data) {
     )
   }
   blocks[[2]]
+}
+
+# `blocks` may have been written in another function than `formula`.
+with_block_variables <- function(home, blocks, formula) {
+  if (!inherits(blocks, "formula")) {
+    return(home)
+  }
+  names <- setdiff(variables_in(blocks), variables_in(formula))
+  found <- lapply(stats::setNames(nm = names), get0, environment(blocks))
+  list2env(Filter(Negate(is.null), found), parent = home)
 }
 
 # `data` in the order of the samples, joined by the variables outside it that have an entry a
@@ -132,7 +158,43 @@ align_variables <- function(counts, data, id, used, also_used, home) {
   }
   at <- which(names(aligned) %in% wanted)
   aligned[at] <- lapply(aligned[at], tidy_covariate)
-  list(data = aligned, how = matched$how, is_in_order = identical(matched$rows, samples))
+  list(data = aligned, how = matched$how, rows = matched$rows)
+}
+
+# The left side is worked out before the samples have names to be matched by.
+check_response_order <- function(columns, rows) {
+  if (length(columns) > 0 && is.unsorted(rows)) {
+    abort_input(
+      "The left side of `formula` takes ", quoted(columns[1]), " from `data`, whose rows are not ",
+      "in the order of the samples. Put all the counts in `data`, or none."
+    )
+  }
+}
+
+# What is picked from a list, as in `study$samples$age`, is used as it stands.
+check_list_order <- function(code, counts, data, id, home) {
+  if (!is.call(code) && !is.list(code)) {
+    return(invisible())
+  }
+  lapply(Filter(is.call, as.list(code)), check_list_order, counts, data, id, home)
+  values <- picked_from_list(code, data, home)
+  if (!is.null(values) && has_entry_a_sample(values, data, counts)) {
+    name <- deparse1(code)
+    if (!identical(match_outsider(values, name, data, counts, id)$rows, seq_len(NROW(values)))) {
+      abort_input(
+        "`", name, "` is not in the order of the samples. Put its variables in `data`, and use ",
+        "their plain names."
+      )
+    }
+  }
+}
+
+picked_from_list <- function(code, data, home) {
+  is_pick <- is.call(code) && deparse1(code[[1]]) %in% c("$", "@", "[[")
+  if (is_pick && !any(variables_in(code[[2]]) %in% names(data))) {
+    whole <- in_formula(eval(code[[2]], home))
+    if (!is.data.frame(whole) && !is.atomic(whole)) in_formula(eval(code, home))
+  }
 }
 
 has_entry_a_sample <- function(values, data, counts) {
@@ -159,14 +221,14 @@ tidy_covariate <- function(values) {
   plain_numbers(values)
 }
 
-whole_frame <- function(terms, blocks, data, is_missing) {
+whole_frame <- function(terms, blocks, data, is_missing, home) {
   if (!is.null(attr(terms, "offset"))) {
     abort_input(
       "`formula` has an offset. Leave it out: each sample's total is already its number of trials."
     )
   }
   frame <- in_formula(stats::model.frame(terms, data, na.action = stats::na.pass))
-  block_labels <- in_formula(eval(blocks, data, environment(terms)), "blocks")
+  block_labels <- in_formula(eval(blocks, data, home), "blocks")
   for (values in c(as.list(frame), if (!is.null(blocks)) list(block_labels))) {
     check_one_each(NROW(values), "formula", list(dim = c(nrow(data), -1)))
   }
@@ -183,7 +245,7 @@ chosen_samples <- function(subset, aligned, counts) {
     if (!is.null(subset)) check_one_each(length(subset), "subset", counts)
     return(rep_len(if (is.null(subset)) TRUE else subset %in% TRUE, size))
   }
-  if (is.numeric(subset) && !aligned$is_in_order) {
+  if (is.numeric(subset) && !identical(aligned$rows, seq_len(size))) {
     abort_input(
       "`subset` holds numbers, and `data` is not in the order of the samples, so they could count ",
       "either. Give a condition, or the samples' names."
@@ -207,7 +269,12 @@ complete_frame <- function(frame, na_action) {
   frame[["(counts)"]] <- NULL
   for (j in seq_along(frame)) {
     values <- frame[[j]]
-    if (is.character(values)) {
+    if (NCOL(values) > 1 && !is.numeric(values)) {
+      abort_input(
+        "The covariate ", quoted(names(frame)[j]), " has several columns that are not numbers. ",
+        "Give each as a term of its own."
+      )
+    } else if (is.character(values)) {
       frame[[j]] <- as_groups(values)
     } else if (is.factor(values) && any(table(values) == 0)) {
       frame[[j]] <- droplevels(values)

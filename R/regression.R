@@ -6,7 +6,8 @@
 #'
 #' @param formula A formula. Its left side is the counts, in any form that [count_table()] reads.
 #'   Two columns, as in `cbind(successes, failures)`, are one regression, of the first. Its right
-#'   side is as for [lm()], without offsets: the samples' totals are already in the model.
+#'   side is as for [lm()], without offsets: the samples' totals are already in the model. A `.`
+#'   stands for the columns of `data`, less the counts, `blocks` and `id`.
 #' @param data `NULL`, or a data frame with a row for each sample, matched as in [sample_matching].
 #'   A phyloseq or SummarizedExperiment object brings its own.
 #' @param blocks `NULL`, or a one-sided formula for the subject, pair or batch of each sample.
@@ -33,7 +34,9 @@
 #'
 #' The coefficients have independent normal priors about 0, as `prior_sd` says, and the log odds at
 #' the columns' means has standard deviation 10. Without an intercept, 10 takes the place of
-#' `prior_sd`. `1 / sqrt(1 + precision)` is uniform.
+#' `prior_sd`. For the prior alone, a number in an interaction is measured from its mean, so that a
+#' date or a year does as well as any other. That cannot help `year + I(year^2)`: use [poly()].
+#' `1 / sqrt(1 + precision)` is uniform.
 #'
 #' The intervals assume the model, which real counts follow only roughly. For error rates that hold
 #' regardless, use [test_effects()].
@@ -45,7 +48,8 @@
 #' is constant in each block compares whole blocks: in `~ time * arm`, `arm` is the difference
 #' between the arms over all their times. Blocks have no effects of their own, so intervals within
 #' blocks tend to be too wide, and those between blocks too narrow. [test_effects()] allows for
-#' both.
+#' both. A factor's levels must be compared all within blocks or all between them: for controls seen
+#' once and patients seen twice, write `~ patient + after`.
 #'
 #' @section The sampler, and its limits:
 #' The draws are made by rejection, under an envelope that is this package's own; see

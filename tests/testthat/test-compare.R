@@ -124,3 +124,9 @@ test_that("the observed mean shares stand beside the fitted ones", {
   observed <- rowsum(proportions(woods, 1), wood_soil) / 6
   expect_equal(rbind(table$reference_observed, table$observed), unname(observed))
 })
+
+test_that("rounding does not pass for a difference in overdispersion", {
+  fit <- dirmult_fit(cbind((1:23)^2, 0), rep(1:2, c(11, 12)), draws = 10)
+  whole <- summary(compare_groups(fit, permutations = 99))
+  expect_equal(c(whole$overdispersion_p, whole$overdispersion_ratio), c(1, NA))
+})

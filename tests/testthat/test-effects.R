@@ -170,3 +170,21 @@ test_that("what cannot be tested is refused", {
   expect_input_error(test_effects(dirmult_fit(woods, draws = 1)), "betabinom_fit")
   expect_input_error(anova(fit, fit), "one fit")
 })
+
+test_that("a model without replicates is not tested, and one with few says so", {
+  d <- expand.grid(a = gl(2, 1), b = gl(3, 1), copy = 1:2)
+  y <- cbind(c(5, 9, 3, 14, 8, 2, 7, 11, 4, 6, 12, 10), c(20, 3, 8))
+  expect_error(anova(quick_fit(y[1:6, ] ~ a * b, d[1:6, ])), "no replicates")
+  expect_error(anova(quick_fit(y ~ a * b, d, blocks = ~ interaction(a, b))), "no replicates")
+  expect_message(anova(quick_fit(y[1:9, ] ~ a * b, d[1:9, ]), terms = "b"), "few replicates")
+  expect_silent(anova(quick_fit(y ~ a * b, d), terms = "b"))
+})
+
+test_that("pairs are named by their factor, and an interaction is found in either order", {
+  d <- expand.grid(a = gl(2, 1), b = gl(3, 1), copy = 1:2)
+  y <- cbind(c(5, 9, 3, 14, 8, 2, 7, 11, 4, 6, 12, 10), c(20, 3, 8))
+  expect_equal(test_effects(quick_fit(y ~ a, d), pairs = TRUE)$term, "a: 2 - 1")
+  expect_equal(anova(quick_fit(y ~ a * b, d), terms = "b:a")$term, "a:b")
+  contrasts(d$b, 1) <- c(0, 1, 0)
+  expect_error(test_effects(quick_fit(y ~ b, d), pairs = TRUE), "same effect")
+})

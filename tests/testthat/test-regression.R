@@ -177,3 +177,74 @@ test_that("effects are printed as odds ratios, for a step that suits the covaria
   ratio <- format(signif(exp(10 * median(fit$beta[, "depth", 1])), 3))
   expect_output(print(fit), paste0("depth, per 10 +", ratio, " \\("))
 })
+
+test_that("an interaction does not depend on where its number has its origin", {
+  set.seed(1)
+  d <- data.frame(year = rep(0:5, 4), arm = gl(2, 12), site = gl(8, 3), dose = rnorm(24))
+  d$yes <- rbinom(24, 1000, plogis(0.3 * d$year * (d$arm == 2) - 1))
+  d$calendar <- d$year + 2015
+  d$moment <- as.POSIXct("2020-01-01", "UTC") + 86400 * d$year
+  d$born <- 1970 + as.integer(d$site)^2
+  last <- function(right, ...) {
+    formula <- reformulate(right, quote(cbind(yes, 1000 - yes)))
+    unname(utils::tail(coef(betabinom_fit(formula, d, ..., draws = 200, control = seeded())), 1))
+  }
+  expect_equal(last("calendar * arm"), 0.3, tolerance = 0.15)
+  expect_equal(last("calendar * arm"), last("year * arm"), tolerance = 0.02)
+  expect_equal(86400 * last("moment * arm"), last("year * arm"), tolerance = 0.02)
+  expect_equal(last("arm / calendar"), last("arm / year"), tolerance = 0.02)
+  for (blocks in list(NULL, ~site)) {
+    spec <- function(formula) {
+      scale_for_prior(betabinom_fit(formula, d, blocks, draws = 0)$model$design, 1)$x[, 1:4]
+    }
+    y <- cbind(d$yes, 1000 - d$yes)
+    expect_equal(spec(y ~ calendar * born), spec(y ~ year * I(born - 1970)))
+  }
+  design <- betabinom_fit(y ~ calendar * dose * arm, d, draws = 0)$model$design
+  scaled <- scale_for_prior(design, 1)
+  expect_equal(unname(design$x %*% scaled$unscale), scaled$x)
+  design <- betabinom_fit(y ~ calendar:arm, d, draws = 0)$model$design
+  expect_equal(design$recentring, diag(3))
+})
+
+test_that("a factor that is partly within blocks and partly between them must be split", {
+  set.seed(1)
+  d <- data.frame(s = c(1:8, 1:16), g = gl(3, 8, labels = c("before", "after", "control")))
+  d$yes <- rbinom(24, 1000, plogis(2 * (d$g == "after") - 2))
+  y <- cbind(d$yes, 1000 - d$yes)
+  expect_error(betabinom_fit(y ~ g, d, ~s), "Split it", class = "perfectsampling_input_error")
+  split <- betabinom_fit(y ~ I(g == "control") + I(g == "after"), d, ~s, draws = 100)
+  expect_equal(coef(split)[[3]], 2, tolerance = 0.05)
+  d$s <- c(1:8, 1:4, 9:12, 5:12)
+  expect_equal(coef(betabinom_fit(y ~ g, d, ~s, draws = 100))[[2]], 2, tolerance = 0.1)
+})
+
+test_that("a dot leaves out the counts, blocks and ids, and logical counts are read", {
+  d <- data.frame(n = 101:108, s = gl(4, 2), x = c(1, 4, 2, 8, 5, 7, 3, 9), a = 2^(0:7), b = 9)
+  row.names(d) <- d$n
+  fit <- betabinom_fit(d[4:5] ~ ., d, ~s, id = "n", draws = 1)
+  expect_equal(labels(terms(fit$terms)), "x")
+  fit <- betabinom_fit(cbind(a, b) ~ . - s - n, d, ~s, draws = 1)
+  expect_equal(labels(terms(fit$terms)), "x")
+  rate <- function(formula) unname(betabinom_fit(formula, d, draws = 5, control = seeded())$beta)
+  expect_equal(rate(cbind(k = a > 3, a <= 3) ~ x), rate(cbind(k = 1 * (a > 3), a <= 3) ~ x))
+  expect_error(rate(cbind(a, b) ~ cbind(x > 2, x > 4)), "several columns")
+})
+
+test_that("nothing is taken by position from a table in another order", {
+  y <- matrix((1:12)^2 %% 13, 6, dimnames = list(letters[1:6], NULL))
+  d <- data.frame(id = letters[6:1], x = c(1, 4, 2, 8, 5, 7), total = 20:25)
+  study <- list(y = y, d = d, sorted = d[6:1, ], degree = 1)
+  fit <- function(...) unname(betabinom_fit(..., draws = 5, control = seeded())$beta)
+  expect_error(fit(y ~ study$d$x), "not in the order")
+  expect_error(betabinom_fit(study$y ~ x, d, subset = study[["d"]]$x > 1), "not in the order")
+  expect_error(fit(cbind(y[, 1], total - y[, 1]) ~ x, d), "not in the order")
+  expect_equal(fit(study$y ~ I(study$sorted$x^study$degree)), fit(y ~ x, d))
+})
+
+test_that("`blocks` is looked up where it was written", {
+  formula <- cbind(c(3, 9, 4, 1, 8, 2), 5) ~ c(1, 4, 2, 8, 5, 7)
+  site <- gl(2, 3)
+  fit_in <- function(site) betabinom_fit(formula, blocks = ~site, draws = 0)
+  expect_equal(nlevels(fit_in(gl(3, 2))$model$design$blocks), 3)
+})

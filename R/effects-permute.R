@@ -4,7 +4,7 @@
 # Its p-value then has a relative error of about 6%.
 enough_reached <- 250
 
-# `categories` are column numbers. A `shift` moves the log odds that the null hypothesis expects.
+# `categories` are column numbers. A `shift` moves the log shares that the null hypothesis expects.
 new_test <- function(counts, categories, scheme) {
   scheme$z <- rbind(scheme$z, matrix(0, -nrow(scheme$z) %% 4, ncol(scheme$z)))
   c(scheme, cells_of_categories(counts, categories), list(

@@ -12,8 +12,8 @@
 #' @param pairs Flag: compare every two levels of a factor, in place of its coefficients?
 #' @param against String. `"total"` tests a category's share of its sample. But when one category
 #'   blooms, the shares of all the others fall. `"typical"` takes out the change that most
-#'   categories have in common, from the tests and from the effects. It assumes that most do not
-#'   change, and needs ten categories.
+#'   categories have in common, from the tests and from the effects, which are then in the odds of
+#'   a category against a typical one. It assumes that most do not change, and needs ten categories.
 #' @param permutations Whole number: the most for one category. No p-value can be below
 #'   `1 / (1 + permutations)`. If you leave it out, it is raised where a wide table needs that.
 #' @param level Number between 0 and 1: the probability of the intervals.
@@ -72,6 +72,7 @@ test_effects <- function(fit, terms = NULL, pairs = FALSE, against = c("total", 
   check_drawn(check_class(fit, "fit", "betabinom_fit"), "fit")
   level <- check_level(level)
   settings <- test_settings(fit, against, permutations, missing(permutations), control)
+  if (settings$against == "typical") fit$beta <- effects_on_log_share(fit)
   families <- lapply(chosen_terms(fit, terms), contrasts_of_term, fit, check_flag(pairs, "pairs"))
   parts <- lapply(families, function(contrasts) {
     tested <- test_family(fit, lapply(contrasts, function(own) cbind(own$weights)), settings)
@@ -174,6 +175,25 @@ contrasts_of_term <- function(columns, fit, pairs) {
     Map(function(i, j) list(weights = codes[, i] - codes[, j], step = NA_real_), at[, 1], at[, 2]),
     paste0(label, ": ", levels[at[, 1]], " - ", levels[at[, 2]])
   )
+}
+
+# The typical change is one of log shares. An abundant category's log odds move further than that,
+# so its draws become the least-squares coefficients of its fitted log shares. Below a share of 1%
+# the two scales agree within 0.01.
+effects_on_log_share <- function(fit) {
+  x <- fit$model$design$x
+  parts <- qr(cbind(x, 1), tol = 1e-11)
+  beta <- fit$beta
+  draws <- seq_len(nrow(beta))
+  for (j in seq_len(dim(beta)[3])) {
+    own <- matrix(c(fit$beta[, , j], fit$block_beta[, , j]), length(draws))
+    if (max(x %*% colMeans(own)) < stats::qlogis(0.01)) next
+    for (at in split(draws, ceiling(draws * (nrow(x) / 1e6)))) {
+      log_shares <- stats::plogis(tcrossprod(x, own[at, , drop = FALSE]), log.p = TRUE)
+      beta[at, , j] <- t(qr.coef(parts, log_shares)[seq_len(ncol(beta)), , drop = FALSE])
+    }
+  }
+  beta
 }
 
 summarise_contrast <- function(contrast, typical, fit, level) {

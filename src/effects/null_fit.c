@@ -74,11 +74,15 @@ static void find_basis(const null_fit *fit, const null_design *design, double *b
 }
 
 /* Swaps a category that holds over half of the counts for the rest, so that a table of
- * two columns has one answer either way round. Returns the sign of its effects. */
+ * two columns has one answer either way round. Returns the sign of its effects. A shift
+ * says nothing of the rest's share, so beside one there is no swap. */
 static double take_smaller_side(const null_design *design, double *y) {
   double excess = 0;
   double first_excess = 0;
   for (int32_t i = 0; i < design->samples; i++) {
+    if (design->shift[i] != 0) {
+      return 1;
+    }
     excess += 2 * y[i] - design->total[i];
     first_excess = first_excess == 0 ? excess : first_excess;
   }
@@ -207,7 +211,7 @@ void null_fit_find(null_fit *fit, const null_design *design, const null_space *s
   double counted = 0;
   double exposed = 0;
   for (int32_t i = 0; i < size; i++) {
-    space->mu[i] = design->total[i] * exp(sign * design->shift[i]);
+    space->mu[i] = design->total[i] * exp(design->shift[i]);
     counted += space->y[i];
     exposed += space->mu[i];
   }

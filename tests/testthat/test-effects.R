@@ -188,3 +188,14 @@ test_that("pairs are named by their factor, and an interaction is found in eithe
   contrasts(d$b, 1) <- c(0, 1, 0)
   expect_error(test_effects(quick_fit(y ~ b, d), pairs = TRUE), "same effect")
 })
+
+test_that("against the typical category, abundant ones change by their amounts", {
+  set.seed(1)
+  g <- gl(2, 15)
+  amounts <- rep(1, 30) %o% c(20000, 1500, rep(100, 12))
+  amounts[g == 2, 2] <- 8 * 1500
+  y <- matrix(rnbinom(30 * 14, mu = amounts, size = 100), 30)
+  tested <- test_effects(quick_fit(y ~ g), against = "typical", permutations = 999)
+  expect_lt(max(abs(tested$estimate[1:2] - c(0, log(8)))), 0.15)
+  expect_equal(tested$p_value[1:2] < 0.005, c(FALSE, TRUE))
+})

@@ -264,7 +264,7 @@ test_family <- function(fit, weights, settings) {
   )
 }
 
-# With fewer degrees of freedom left, 9 to 28% of simulated null p-values were below 0.05.
+# With fewer degrees of freedom left, up to 28% of simulated null p-values were below 0.05.
 fewest_spare <- 5
 
 note_on_replicates <- function(labels) {

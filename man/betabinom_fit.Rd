@@ -20,7 +20,8 @@ betabinom_fit(
 \arguments{
 \item{formula}{A formula. Its left side is the counts, in any form that \code{\link[=count_table]{count_table()}} reads.
 Two columns, as in \code{cbind(successes, failures)}, are one regression, of the first. Its right
-side is as for \code{\link[=lm]{lm()}}, without offsets: the samples' totals are already in the model.}
+side is as for \code{\link[=lm]{lm()}}, without offsets: the samples' totals are already in the model. A \code{.}
+stands for the columns of \code{data}, less the counts, \code{blocks} and \code{id}.}
 
 \item{data}{\code{NULL}, or a data frame with a row for each sample, matched as in \link{sample_matching}.
 A phyloseq or SummarizedExperiment object brings its own.}
@@ -75,7 +76,9 @@ sample (Williams, 1982, model III). For a rare category this is the negative bin
 
 The coefficients have independent normal priors about 0, as \code{prior_sd} says, and the log odds at
 the columns' means has standard deviation 10. Without an intercept, 10 takes the place of
-\code{prior_sd}. \code{1 / sqrt(1 + precision)} is uniform.
+\code{prior_sd}. For the prior alone, a number in an interaction is measured from its mean, so that a
+date or a year does as well as any other. That cannot help \code{year + I(year^2)}: use \code{\link[=poly]{poly()}}.
+\code{1 / sqrt(1 + precision)} is uniform.
 
 The intervals assume the model, which real counts follow only roughly. For error rates that hold
 regardless, use \code{\link[=test_effects]{test_effects()}}.
@@ -89,7 +92,8 @@ coefficient is then the effect within a block, however unbalanced the blocks are
 is constant in each block compares whole blocks: in \code{~ time * arm}, \code{arm} is the difference
 between the arms over all their times. Blocks have no effects of their own, so intervals within
 blocks tend to be too wide, and those between blocks too narrow. \code{\link[=test_effects]{test_effects()}} allows for
-both.
+both. A factor's levels must be compared all within blocks or all between them: for controls seen
+once and patients seen twice, write \code{~ patient + after}.
 }
 
 \section{The sampler, and its limits}{

@@ -34,8 +34,8 @@ coefficients' names.}
 
 \item{against}{String. \code{"total"} tests a category's share of its sample. But when one category
 blooms, the shares of all the others fall. \code{"typical"} takes out the change that most
-categories have in common, from the tests and from the effects. It assumes that most do not
-change, and needs ten categories.}
+categories have in common, from the tests and from the effects, which are then in the odds of
+a category against a typical one. It assumes that most do not change, and needs ten categories.}
 
 \item{permutations}{Whole number: the most for one category. No p-value can be below
 \code{1 / (1 + permutations)}. If you leave it out, it is raised where a wide table needs that.}
@@ -74,7 +74,9 @@ the tested columns as they do. Without these two floors, rare categories would p
 wherever depth differs between the groups.
 
 The level is exact if the samples are exchangeable, and approximate with other terms or unequal
-depth; \code{vignette("performance")} has the measured rates.
+depth; \code{vignette("performance")} has the measured rates. Beside other terms it needs more samples
+than coefficients, or more blocks for a term that moves them whole. With none to spare the test
+is refused, and with fewer than five a message says that p-values can be too small.
 
 With \code{blocks} in the fit, a term that varies inside the blocks is permuted within them, and any
 other moves whole blocks. In an interaction of the two kinds, such as \code{time:arm}, the arms move

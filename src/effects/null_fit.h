@@ -11,7 +11,7 @@ enum { RESIDUALS = 2 }; /* the score, and the rank */
 typedef struct {
   int32_t samples, height, columns;
   const double *z, *total;
-  const double *shift; /* of the log odds, which the null hypothesis expects */
+  const double *shift; /* of the log shares, which the null hypothesis expects */
   /* If there are `blocks`, each one's own level is taken out of the residuals. */
   int32_t blocks;
   const int32_t *block;

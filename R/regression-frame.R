@@ -267,20 +267,21 @@ complete_frame <- function(frame, na_action) {
     abort_input("No sample is left: each has no counts, lacks a value, or is outside `subset`.")
   }
   frame[["(counts)"]] <- NULL
-  for (j in seq_along(frame)) {
-    values <- frame[[j]]
-    if (NCOL(values) > 1 && !is.numeric(values)) {
-      abort_input(
-        "The covariate ", quoted(names(frame)[j]), " has several columns that are not numbers. ",
-        "Give each as a term of its own."
-      )
-    } else if (is.character(values)) {
-      frame[[j]] <- as_groups(values)
-    } else if (is.factor(values) && any(table(values) == 0)) {
-      frame[[j]] <- droplevels(values)
-    }
-  }
+  for (j in seq_along(frame)) frame[[j]] <- with_used_levels(frame[[j]], names(frame)[j])
   frame
+}
+
+with_used_levels <- function(values, name) {
+  if (NCOL(values) > 1 && !is.numeric(values)) {
+    abort_input(
+      "The covariate ", quoted(name), " has several columns that are not numbers. Give each as a ",
+      "term of its own."
+    )
+  }
+  if (is.character(values)) {
+    return(as_groups(values))
+  }
+  if (is.factor(values) && any(table(values) == 0)) droplevels(values) else values
 }
 
 check_finite_frame <- function(frame) {

@@ -134,7 +134,9 @@ report_failures <- function(labels, failure, is_all) {
   }
   text <- paste0(
     "No exact draws could be made for ", some_labels(labels), ".",
-    if (1 %in% failure) " Too few proposals are accepted: use fewer coefficients.",
+    if (1 %in% failure) {
+      " Too few proposals are accepted: use fewer coefficients, or round a continuous covariate."
+    },
     if (2 %in% failure) {
       " The likelihood was found above its envelope, which is an internal error: please report it."
     }

@@ -14,7 +14,8 @@ static const double WASTE_WORTH_A_SPLIT = 0.02;
 
 regression_cover cover_new(const regression_design *design, int32_t rungs) {
   const int32_t size = design->coefficients;
-  const int32_t room = fewer(MOST_BOXES, BOXES_FOR_ONE_AXIS << size);
+  const int32_t room =
+      (int32_t)smaller(MOST_BOXES, ldexp(BOXES_FOR_ONE_AXIS + rungs, size));
   return (regression_cover){.room = room,
                             .boxes = SCRATCH(regression_box, room),
                             .sides = SCRATCH(box_side, (int64_t)room * size),

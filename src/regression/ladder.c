@@ -5,17 +5,18 @@
 
 #include <string.h>
 
-/* Many samples with little overdispersion need the most nodes. With fewer, the
- * draws are as exact and slower. */
-enum { MOST_NODES = 250, FEWEST_NODES = 40 };
+/* A rare category with little overdispersion needs the most nodes. A rung of width w
+ * in the log precision wastes a factor exp(mixed rows w^2 / 8), so their number grows
+ * as the root of the samples. With fewer, the draws are as exact and slower. */
+enum { FEWEST_NODES = 40, NODES_FOR_FEW_SAMPLES = 250, NODES_A_ROOT = 4 };
 static const double BYTES_FOR_LINES = 1e9;
 static const double STRIDE = 30; /* between the first nodes, and beyond the last */
 
 regression_ladder ladder_new(const regression_design *design) {
   const int64_t blocks = design->height / LANE_COUNT;
-  const int32_t room =
-      (int32_t)clamp(BYTES_FOR_LINES / ((double)blocks * sizeof(line_block)),
-                     FEWEST_NODES, MOST_NODES);
+  const int32_t room = (int32_t)clamp(
+      BYTES_FOR_LINES / ((double)blocks * sizeof(line_block)), FEWEST_NODES,
+      larger(NODES_FOR_FEW_SAMPLES, NODES_A_ROOT * sqrt(design->samples)));
   const regression_ladder ladder = {0, room, SCRATCH(rung, room),
                                     SCRATCH(regression_node, room)};
   line_block *const lines = SCRATCH(line_block, blocks * room);

@@ -5,8 +5,11 @@
 #include "numerics/tilted_normal.h"
 #include "numerics/variates.h"
 
-/* A category is out of reach if the pilot's draws take more nominal nanoseconds. */
-enum { PILOT_DRAWS = 8, PILOT_WORK = 2000000000, CELLS_A_RUNG = 2 * STEPS };
+/* A category is out of reach if the pilot's draws take more nominal nanoseconds.
+ * Each row adds to that allowance, since it slows even a draw that is seldom refused.
+ */
+enum { PILOT_DRAWS = 8, PILOT_WORK = 2000000000, PILOT_WORK_A_ROW = 5000 };
+enum { CELLS_A_RUNG = 2 * STEPS };
 
 regression_sampler regression_sampler_new(const regression_design *design) {
   const regression_ladder ladder = ladder_new(design);
@@ -171,7 +174,8 @@ draw_outcome regression_prepare(regression_sampler *sampler, const double *hits,
   }
   weigh_cells(sampler);
   draw_outcome outcome = isfinite(sampler->log_mass) ? DRAW_MADE : DRAW_OUT_OF_REACH;
-  const int64_t last_work = self->work + PILOT_WORK;
+  const int64_t last_work =
+      self->work + PILOT_WORK + (int64_t)PILOT_WORK_A_ROW * sampler->model.rows.size;
   for (int32_t i = 0; i < PILOT_DRAWS && outcome == DRAW_MADE; i++) {
     regression_draw draw;
     outcome = draw_within(sampler, key_child(pilot, i), last_work, &draw);

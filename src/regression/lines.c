@@ -123,11 +123,6 @@ void lines_fit(line_block *lines, const regression_model *model, double precisio
   }
 }
 
-static ALWAYS_INLINE double line_at(const line_block *block, int32_t k, int32_t lane,
-                                    double eta) {
-  return block->intercept[k][lane] + block->slope[k][lane] * eta;
-}
-
 static ALWAYS_INLINE void lines_at_loop(const line_block *lines, int32_t height,
                                         const double *eta, double *sum) {
   double total[LANE_COUNT] = {0};

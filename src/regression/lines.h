@@ -13,6 +13,11 @@ typedef struct {
   double slope[LINES][LANE_COUNT], intercept[LINES][LANE_COUNT];
 } line_block;
 
+static ALWAYS_INLINE double line_at(const line_block *block, int32_t k, int32_t lane,
+                                    double eta) {
+  return block->intercept[k][lane] + block->slope[k][lane] * eta;
+}
+
 /* A point of a pattern's log likelihood. */
 typedef struct {
   double eta, value, slope;

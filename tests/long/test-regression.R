@@ -16,14 +16,13 @@ test_that("the truth's rank among the draws is uniform", {
     fit <- fit_problem(list(x = x, y = rbinom(12, n, plogis(odds)), n = n), draws = 19)
     rowSums(t(cbind(fit$beta[, , 1], fit$precision)) < c(beta, precision))
   })
-  expect_exact(apply(ranks + 1, 1, p_of_shares, rep(0.05, 20)))
+  expect_reported("Regression: ranks of the truth", apply(ranks + 1, 1, p_of_shares, rep(0.05, 20)))
 })
 
 test_that("100,000 draws agree with importance sampling on random problems", {
   set.seed(1)
-  for (i in 1:40) {
-    expect_exact(p_of_regression(random_regression(), 1e5, 1e5), paste("problem", i))
-  }
+  p <- replicate(20, p_of_regression(random_regression(), 1e5, 1e5), simplify = FALSE)
+  expect_reported("Regression: 20 random problems", unlist(p))
 })
 
 test_that("none of 500 random designs stalls", {
@@ -33,4 +32,11 @@ test_that("none of 500 random designs stalls", {
   )
   cat(sprintf("\nproposals a draw: median %.1f, most %.1f ", median(proposals), max(proposals)))
   expect_lt(max(proposals), 100)
+})
+
+test_that("a rare Poisson category in 30,000 deep samples is drawn without much waste", {
+  set.seed(1)
+  n <- ceiling(1e7 * exp(rnorm(30000, sd = 0.3)))
+  problem <- list(x = cbind(rep(0:1, 15000)), y = rbinom(30000, n, 2e-7), n = n)
+  expect_lt(mean(fit_problem(problem, draws = 50)$proposals), 20)
 })

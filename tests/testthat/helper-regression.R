@@ -22,14 +22,13 @@ fit_problem <- function(problem, ...) {
 }
 
 # log (a)_k, by a route that does not cancel for large a.
-log_rising <- function(a, k) ifelse(k == 0, 0, lgamma(pmax(k, 1)) - lbeta(a, pmax(k, 1)))
+log_rising <- function(a, k) (k > 0) * (lgamma(pmax(k, 1)) - lbeta(a, pmax(k, 1)))
 
 # Without the binomial coefficient. All arguments are recycled.
 row_loglik <- function(y, n, eta, precision) {
   a <- precision * (1 + exp(eta))
   b <- precision * (1 + exp(-eta))
-  zero <- 0 * a
-  log_rising(a, y + zero) + log_rising(b, n - y + zero) - log_rising(a + b, n + zero)
+  log_rising(a, y) + log_rising(b, n - y) - log_rising(a + b, n)
 }
 
 # `points` has a row for each set of coefficients, and last the logit of (1 + precision)^(-1/2).
@@ -96,6 +95,24 @@ probe_envelope <- function(problem, z, precision) {
   is_hit <- seq_len(spec$end)
   spec$hits[spec$sample[is_hit] + 1] <- spec$count[is_hit]
   spec[c("z", "precision")] <- list(z + 0, precision)
+  c(run_probe(spec, length(precision)), list(spec = spec))
+}
+
+run_probe <- function(spec, count) {
   routine <- list(call = function(...) .Call(ffi_regression_envelope, ...), spec = spec)
-  c(run_task(routine, begin_run(seeded()), list(count = length(precision))), list(spec = spec))
+  run_task(routine, begin_run(seeded()), list(count = count))
+}
+
+# The normal density times exp(slope u) between `low` and `high`, by the trapezium rule about its
+# `peak`: the log of its mass over the height there, and its distribution function.
+tilted_oracle <- function(low, high, slope) {
+  peak <- min(max(slope, low), high)
+  reach <- min(9, 40 / abs(slope - peak))
+  t <- seq(max(low - peak, -reach), min(high - peak, reach), length.out = 40001)
+  height <- exp(t * (slope - peak - t / 2))
+  running <- c(0, cumsum(diff(t) * (height[-1] + height[-length(t)]) / 2))
+  list(
+    peak = peak, log_mass = log(max(running) / sqrt(2 * pi)),
+    cdf = function(u) approx(t, running / max(running), u - peak)$y
+  )
 }

@@ -64,6 +64,12 @@ test_that("that comparison rejects the normal approximation", {
   expect_biased(p_of_regression(hard_problems$separated, distort = as_normal))
 })
 
+test_that("one trial leaves the precision's prior as it is, within every step", {
+  fit <- fit_problem(list(x = matrix(0, 1, 0), y = 1, n = 1), draws = 2e5, control = seeded())
+  expect_exact(p_of_uniforms((1 + fit$precision)^-0.5, bins = 100))
+  expect_exact(2 * pnorm(-abs(fit$log_evidence - log(0.5)) / fit$log_evidence_se))
+})
+
 test_that("the envelope is above the likelihood, near the posterior and far from it", {
   set.seed(1)
   for (problem in c(hard_problems, replicate(40, random_regression(), simplify = FALSE))) {
@@ -82,6 +88,35 @@ test_that("the envelope is above the likelihood, near the posterior and far from
     is_finite <- apply(abs(eta), 2, max) < 600
     error <- abs(colSums(matrix(rows, nrow(eta))) - probe$truth) / rounding
     expect_lt(max(error[is_finite]), 10)
+  }
+})
+
+test_that("a side of a box has the mass and law of its tilted normal", {
+  # Low, high and slope: about the peak, to one side of it, narrow, and far out in the tail.
+  sides <- rbind(
+    c(-Inf, Inf, 3), c(-0.1, 2.6, 0), c(-0.4, 2, 0), c(1 - 1e-7, 1 + 1e-7, 1), c(0, Inf, 0),
+    c(-Inf, 1, 1.5), c(0, 1.4, 0), c(-1, 0, 0.6), c(0, 0.5, -1.7), c(0, 1.3e-3, 0),
+    c(2, 2 + 1e-9, -5), c(0, 0.1, -19.95), c(0, Inf, -20), c(0, 2e-10, -1e4), c(-3e-6, 0, 1e6),
+    c(0.5, Inf, -1e6), c(-Inf, 0, 1e12)
+  )
+  for (i in seq_len(nrow(sides))) {
+    side <- sides[i, ]
+    probe <- run_probe(list(side = side), 20000)
+    oracle <- tilted_oracle(side[1], side[2], side[3])
+    log_height <- oracle$peak * (side[3] - oracle$peak / 2)
+    expect_lt(abs(probe$log_mass - log_height - oracle$log_mass), 2e-7)
+    expect_exact(p_of_uniforms(oracle$cdf(probe$draws)), toString(side))
+  }
+})
+
+test_that("every line is above its likelihood, where that is not concave too", {
+  # The first group makes the precision tiny, and the second is then convex about its log.
+  z <- rbind(seq(-4, 4, by = 0.005), 0)
+  for (n in c(30, 1e4, 1e7)) {
+    for (y in c(1, n - 1)) {
+      problem <- list(x = cbind(rep(0:1, c(12, 1))), y = c(rep(c(0, n), 6), y), n = rep(n, 13))
+      expect_gt(min(probe_envelope(problem, z, rep(1, ncol(z)))$clearance), -1e-8 - 1e-13 * n)
+    }
   }
 })
 

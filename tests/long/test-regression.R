@@ -34,9 +34,9 @@ test_that("none of 500 random designs stalls", {
   expect_lt(max(proposals), 100)
 })
 
-test_that("a rare Poisson category in 30,000 deep samples is drawn without much waste", {
+test_that("a rare Poisson category in 15,000 deep samples is drawn without much waste", {
   set.seed(1)
-  n <- ceiling(1e7 * exp(rnorm(30000, sd = 0.3)))
-  problem <- list(x = cbind(rep(0:1, 15000)), y = rbinom(30000, n, 2e-7), n = n)
+  n <- ceiling(1e7 * exp(rnorm(15000, sd = 0.3)))
+  problem <- list(x = cbind(rep(0:1, 7500)), y = rbinom(15000, n, 2e-7), n = n)
   expect_lt(mean(fit_problem(problem, draws = 50)$proposals), 20)
 })

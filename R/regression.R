@@ -35,7 +35,8 @@
 #' The coefficients have independent normal priors about 0, as `prior_sd` says, and the log odds at
 #' the columns' means has standard deviation 10. Without an intercept, 10 takes the place of
 #' `prior_sd`. For the prior alone, a number in an interaction is measured from its mean, so that a
-#' date or a year does as well as any other. That cannot help `year + I(year^2)`: use [poly()].
+#' date or a year does as well as any other. That cannot help columns that are almost the same, such
+#' as `year + I(year^2)`. They give a warning: use [poly()].
 #' `1 / sqrt(1 + precision)` is uniform.
 #'
 #' The intervals assume the model, which real counts follow only roughly. For error rates that hold
@@ -46,10 +47,11 @@
 #' block's mean, and those means become a further, unreported column (Mundlak, 1978). Its
 #' coefficient is then the effect within a block, however unbalanced the blocks are. A column that
 #' is constant in each block compares whole blocks: in `~ time * arm`, `arm` is the difference
-#' between the arms over all their times. Blocks have no effects of their own, so intervals within
-#' blocks tend to be too wide, and those between blocks too narrow. [test_effects()] allows for
-#' both. A factor's levels must be compared all within blocks or all between them: for controls seen
-#' once and patients seen twice, write `~ patient + after`.
+#' between the arms over all their times. The intercept is likewise at the blocks' means, so use
+#' `predict()` for the share at any one time. Blocks have no effects of their own, so intervals
+#' within blocks tend to be too wide, and those between blocks too narrow. [test_effects()] allows
+#' for both. A factor's levels must be compared all within blocks or all between them: for controls
+#' seen once and patients seen twice, write `~ patient + after`.
 #'
 #' @section The sampler, and its limits:
 #' The draws are made by rejection, under an envelope that is this package's own; see
@@ -95,6 +97,7 @@ betabinom_fit <- function(formula, data = NULL, blocks = NULL, subset, na.action
     if (missing(na.action)) getOption("na.action", "na.omit") else na.action, id
   )
   design <- frame_design(study$frame, study$blocks)
+  warn_of_near_aliasing(design)
   model <- regression_model(study$counts, design, prior_sd, min_samples)
   terms <- attr(study$frame, "terms")
   draw_regressions(draws, model, run, c(study$about, list(

@@ -7,7 +7,7 @@ here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)
 source(file.path(here, "common.R"))
 source(file.path(here, "tables.R"))
 source(file.path(here, "effects-scenarios.R"))
-arguments <- replace(c(300, 30, "."), seq_along(commandArgs(TRUE)), commandArgs(TRUE))
+arguments <- replace(c(150, 21, "."), seq_along(commandArgs(TRUE)), commandArgs(TRUE))
 replicates <- as.integer(arguments[1:2])
 
 # Each method gives a p-value for each category. Only ours is told of the blocks.
@@ -88,10 +88,11 @@ for (scenario in grep(arguments[3], names(scenarios), value = TRUE)) {
     if (grepl("depth", scenario)) c("log_depth", "like_depth")
   )
   peers <- if (scenario %in% with_peers && replicates[2] > 0) names(peer_methods)
-  show_table(scenario, c(
-    lapply(methods, measure, scenario = scenario, count = replicates[1]),
+  rows <- c(
+    lapply(methods[replicates[1] > 0], measure, scenario = scenario, count = replicates[1]),
     lapply(peers, measure, scenario = scenario, count = replicates[2])
-  ))
+  )
+  if (length(rows) > 0) show_table(scenario, rows)
 }
 
 states <- system.file("extdata", "TwinStudy.t", package = "DirichletMultinomial")

@@ -116,6 +116,13 @@ test_that("a phyloseq object brings its own data", {
   expect_identical(fit_trees(study ~ soil + depth, NULL)$beta, fit_trees(trees ~ soil + depth)$beta)
 })
 
+test_that("columns that the prior cannot tell apart give a warning", {
+  year <- 2001:2012
+  expect_warning(fit_trees(trees ~ year + I(year^2)), "poly", class = "perfectsampling_warning")
+  expect_silent(fit_trees(trees ~ poly(year, 2) + depth + I(depth^2)))
+  expect_silent(fit_trees(trees ~ year * age))
+})
+
 test_that("bad input is refused with its cause and remedy", {
   plots <- transform(plots, twice = 2 * depth, one = 1, site = "a", far = 1 / (depth - 3))
   refuses <- function(formula, pattern, ...) {
@@ -203,7 +210,7 @@ test_that("an interaction does not depend on where its number has its origin", {
   design <- betabinom_fit(y ~ calendar * dose * arm, d, draws = 0)$model$design
   scaled <- scale_for_prior(design, 1)
   expect_equal(unname(design$x %*% scaled$unscale), scaled$x)
-  design <- betabinom_fit(y ~ calendar:arm, d, draws = 0)$model$design
+  expect_warning(design <- betabinom_fit(y ~ calendar:arm, d, draws = 0)$model$design, "almost")
   expect_equal(design$recentring, diag(3))
 })
 

@@ -60,7 +60,9 @@ dirmult_chain_sampler <- function(model, update = NULL, run = unlimited_run()) {
       "The bounding chains are slow on nearly multinomial data, on large totals and with too",
       "small a `block_size`.", direct
     ),
-    when_slow = direct, can_part = update == "componentwise", seldom_parts = TRUE
+    when_slow = direct, can_part = update == "componentwise", seldom_parts = TRUE,
+    # Under the weak prior, bounds that have met often part again, so a draw takes several blocks.
+    pilot_shortfall = if (prior_kind(model$prior) == "weak") 8
   )
 }
 

@@ -45,7 +45,7 @@ sampler_or_refusal <- function(sampler) {
 
 # The chain's pilot, or `NULL` if it finds a draw too slow.
 capped_pilot <- function(sampler, run, task) {
-  task$pilot_cap <- work_limits$hand_over
+  task$pilot_cap <- work_limits$hand_over / c(sampler$pilot_shortfall, 1)[1]
   pilot <- tryCatch(
     if (is.null(task$block_size)) {
       automatic_pilot(sampler, run, task)

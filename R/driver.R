@@ -16,6 +16,7 @@ stream_numbers <- list(draws = 0, pilot = 1, evidence = 2)
 #   seldom_parts    whether an automatic pilot may ignore that, and save a replay of its runs
 #   when_slow       advice for long runs
 #   pilot_runs      the fewest and most runs of an automatic pilot
+#   pilot_shortfall by what factor the draws' work may exceed what a short pilot suggests
 #   user_objects    the user's functions and states that workers will need
 #   divide, join    functions that make tasks for workers, each a part of every draw, or NULL to
 #                   give them whole draws; and that join what those tasks return

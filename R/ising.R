@@ -184,7 +184,7 @@ ising_sampler <- function(model, method, scan = "systematic") {
     } else {
       "Single-site updates do not coalesce under strong couplings."
     },
-    "Leave out `method`, `max_steps` and `scan`, and elimination and the cluster method are tried too."
+    "Leave out `method`, `max_steps` and `scan`, and the cluster method and elimination are tried."
   )
   bytes <- 16 + graph$size * if (spec$is_whole) 4 else 8
   new_sampler(call_ising, spec, c("spins", "magnetisation", "energy"), bytes, advice)

@@ -16,6 +16,7 @@ normal_mixture <- function(size, means) {
 }
 
 show_waits <- function(tables) {
+  force(tables) # loading them is not to be timed
   on_twins <- processor_seconds_for(function() {
     rdirmult_perfect(100, tables$twins, update = "joint", control = seeded)
   }, budget = 3)

@@ -44,3 +44,7 @@ test_that("each setting of the chains rules a hand-over out", {
     )
   }
 })
+
+test_that("the hand-over allows for bounds that part under the weak prior", {
+  expect_message(rdirmult_perfect(1, paper_2, dirmult_weak_prior(), control = seeded()), "slow")
+})

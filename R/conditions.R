@@ -16,8 +16,8 @@ warn <- function(...) {
   warning(new_condition(c("perfectsampling_warning", "warning"), paste0(...)))
 }
 
-inform <- function(...) {
-  message(new_condition(c("perfectsampling_message", "message"), paste0(..., "\n")))
+inform <- function(..., class = NULL) {
+  message(new_condition(c(class, "perfectsampling_message", "message"), paste0(..., "\n")))
 }
 
 # Evaluates a call of the user's function, and puts any error in context. `context` names the

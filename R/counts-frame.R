@@ -184,10 +184,11 @@ index_columns <- function(columns, rows, is_file, name) {
   for (j in words) is_index[j] <- word_is_label(columns[[j]][rows], j, others, header, name)
   at <- which(is_index)
   if (length(at) > 0 && any(!is_file, at[1] %in% words)) {
-    (if (is_file) inform else warn)(
+    text <- paste0(
       "In `", name, "`, ", describe_place("column", at[1], header), " looks like an index of the ",
       "rows, so it is not used as counts. ", plain_advice
     )
+    if (is_file) inform(text, class = "perfectsampling_reading") else warn(text)
   }
   at
 }

@@ -117,7 +117,7 @@ checked_counts <- function(x, samples, name, format = "auto", rank = NULL) {
     inform(
       "Read ", count_of(nrow(sheet$values), "sample"), " of ",
       count_of(ncol(sheet$values), "category", "categories"), ": ",
-      paste(sheet$changes, collapse = "; "), "."
+      paste(sheet$changes, collapse = "; "), ".", class = "perfectsampling_reading"
     )
   }
   sheet

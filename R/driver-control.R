@@ -82,9 +82,17 @@ thread_count <- function(requested) {
 }
 
 # OpenMP's threads do not survive a fork, and a child that waits for them hangs.
-is_forked <- function() {
-  is_child <- if (isNamespaceLoaded("parallel")) asNamespace("parallel")$isChild
-  Sys.getpid() != package_state$process || (is.function(is_child) && is_child())
+is_forked <- function() Sys.getpid() != package_state$process || package_state$loaded_in_fork
+
+# A child that loads the package after the fork may have inherited another package's threads. Linux,
+# whose OpenMP is the one that hangs, marks it in the ninth field of its status: see proc(5).
+has_fork_flag <- function(status = "/proc/self/stat") {
+  if (file.access(status, 4) != 0) {
+    return(FALSE)
+  }
+  after_name <- sub(".*[)] ", "", readLines(status, warn = FALSE), useBytes = TRUE)
+  flags <- as.double(strsplit(after_name[length(after_name)], " ", fixed = TRUE)[[1]][7])
+  isTRUE(flags %/% 64 %% 2 == 1)
 }
 
 # 48 bits from R's generator: few enough to print in full.

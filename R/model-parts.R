@@ -144,7 +144,19 @@ update.perfect_draws <- function(object, formula., ..., evaluate = TRUE) { # nol
   for (name in names(changes)) {
     if (!is.null(changes[[name]]) || name %in% names(call)) call[[name]] <- changes[[name]]
   }
-  if (check_flag(evaluate, "evaluate")) eval(call, parent.frame()) else call
+  if (check_flag(evaluate, "evaluate")) refit(object, call, parent.frame()) else call
+}
+
+# How the table was read is told again only if it has turned out another table.
+refit <- function(old, call, frame) {
+  readings <- list()
+  new <- NULL
+  on.exit(if (!identical(new$model$data, old$model$data)) lapply(readings, message))
+  new <- withCallingHandlers(eval(call, frame), perfectsampling_reading = function(reading) {
+    readings <<- c(readings, list(reading))
+    invokeRestart("muffleMessage")
+  })
+  new
 }
 
 named_changes <- function(changes, fit) {

@@ -43,4 +43,5 @@ package_state <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
   package_state$process <- Sys.getpid()
+  package_state$loaded_in_fork <- has_fork_flag()
 }

@@ -102,6 +102,19 @@ test_that("forked processes can sample after a threaded call", {
   expect_identical(result[[1]], threaded)
 })
 
+test_that("a child that loads the package after the fork keeps to one thread", {
+  skip_on_cran()
+  skip_on_os(c("windows", "mac", "solaris"))
+  skip_if_not_installed("callr")
+  skip_unless_installed_copy()
+  threads <- callr::r(function() {
+    count <- function() asNamespace("perfectsampling")$thread_count(2)
+    c(parallel::mccollect(parallel::mcparallel(count()))[[1]], count())
+  })
+  expect_equal(threads, c(1, 2))
+  expect_false(has_fork_flag(tempfile()))
+})
+
 test_that("a progress bar gives the time remaining, but not while knitting", {
   skip_if_not_installed("cli")
   withr::local_options(

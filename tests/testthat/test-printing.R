@@ -101,3 +101,31 @@ test_that("taxa of one name are told apart, however alike their own names are", 
   expect_identical(labels[3], "Blautia")
   expect_identical(name_taxa(c("a", "b"), c("otu1", "otu2")), c("a", "b"))
 })
+
+test_that("how a table was read is told once, and a misfit only in print", {
+  shares <- withr::with_seed(1, rdirmultinom(30, 500, c(0.2, 0.2)))
+  y <- data.frame(site = paste0("s", 1:30), a = shares[, 1], b = 250, c = shares[, 2], d = 50)
+  y$total <- rowSums(y[-1])
+  expect_message(fit <- dirmult_fit(y, gl(2, 15), draws = 50), "dropped the totals")
+  expect_silent({
+    printed <- capture.output(fit, summary(fit))
+    list(coef(fit), predict(fit), fitted(fit), residuals(fit), draws_a_plot(plot(fit)))
+    update(fit, draws = 5)
+  })
+  expect_length(grep("fitted proportions are far", printed), 2)
+  y <- y[-2]
+  y$total <- rowSums(y[2:4])
+  expect_message(update(fit, draws = 5), "of 3 categories")
+})
+
+test_that("the reach of a test is told when it is run, and not again in print", {
+  fit <- betabinom_fit(woods[4:9, ] ~ wood_soil[4:9], draws = 20)
+  for (run in list(
+    function() test_effects(fit), function() anova(fit),
+    function() compare_groups(dirmult_fit(woods[4:9, ], wood_soil[4:9], draws = 20))
+  )) {
+    notes <- capture_messages(tests <- run())
+    expect_length(notes, 1)
+    expect_no_match(paste(capture.output(tests), collapse = " "), substr(notes, 1, 20), fixed = TRUE)
+  }
+})

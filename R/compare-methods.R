@@ -58,8 +58,7 @@ print.group_comparison <- function(x, top = 8, ...) {
     "Groups against ", quoted(whole$reference[1]), ", by up to ",
     count_of(about$permutations, "permutation"), " of ", about$design
   ))
-  disputed <- print_categories(x, check_whole(top, "top", max = Inf))
-  print_notes(note_on_disputes(disputed))
+  print_categories(x, check_whole(top, "top", max = Inf))
   if (nrow(whole) > 2 && attr(x, "format_version") >= 3) {
     print_whole(x)
   } else {
@@ -80,14 +79,14 @@ comparison_rows <- function(x) {
   if (is.null(x$odds_ratio)) rows else rows[c(TRUE, FALSE), ]
 }
 
-# Returns which of the rows that count are disputed.
 print_categories <- function(x, top) {
   about <- attr(x, "about")
   groups <- nrow(attr(x, "whole"))
   is_rate <- !is.null(x$odds_ratio)
   x <- comparison_rows(x)
   x$is_disputed <- is_disputed(x$log2_ratio_lower, x$log2_ratio_upper, x$p_value, about$level)
-  rows <- x[utils::head(if (is_rate) seq_len(groups) else by_evidence(x), top), ]
+  shown <- utils::head(if (is_rate) seq_len(groups) else by_evidence(x), top)
+  rows <- x[shown, ]
   if (!is_rate) {
     print_notes(paste0(
       format_count(sum(x$q_value < 0.05)), " of ", count_of(nrow(x), "comparison"),
@@ -112,7 +111,7 @@ print_categories <- function(x, top) {
       if (is_rate) "odds ratio" else "log2 ratio", "p", "q"
     )
   )
-  x$is_disputed
+  print_notes(note_on_disputes(x$is_disputed, shown))
 }
 
 # With many groups, a table says it once.

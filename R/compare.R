@@ -58,7 +58,7 @@
 #' @export
 compare_groups <- function(fit, reference = NULL, permutations = 9999, within = NULL,
                            cluster = NULL, level = 0.95) {
-  check_class(fit, "fit", "dirmult_fit")
+  check_class(fit, "fit", "dirmult_fit", "dirmult_fit() (for a regression, see test_effects())")
   check_drawn(fit, "fit")
   groups <- levels(fit$group)
   if (length(groups) < 2) {
@@ -86,7 +86,7 @@ compare_groups <- function(fit, reference = NULL, permutations = 9999, within = 
     class = c("group_comparison", "data.frame"),
     whole = data.frame(labels, composition_p = tested$composition, dispersions),
     about = list(
-      permutations = tested$permutations, level = level, notes = tested$notes,
+      permutations = tested$permutations, level = level,
       design = describe_exchange(design$clusters, design$strata), p_value = table$p_value,
       columns = names(table), labels = taxon_names(fit$model$data)
     ),

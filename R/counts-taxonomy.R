@@ -61,7 +61,11 @@ taxon_names <- function(counts) {
     at <- which(is_named_like(ranks$Species, "^(?-i)[a-z]") & !is.na(ranks$Genus))
     ranks$Species[at] <- paste(ranks$Genus[at], ranks$Species[at])
   }
-  Reduce(function(above, taxa) ifelse(is.na(taxa), above, taxa), ranks, counts$categories)
+  own <- counts$categories
+  lowest <- Reduce(function(above, taxa) ifelse(is.na(taxa), above, taxa), ranks, own)
+  # The labels of rank_labels() say more than the taxon alone.
+  begins_with <- function(...) startsWith(paste0(own, " "), paste0(..., " "))
+  ifelse(begins_with(lowest) | begins_with("unclassified ", lowest), own, lowest)
 }
 
 taxon_ids <- function(values) make.unique(labels_or_numbers(colnames(values), NCOL(values)))

@@ -27,8 +27,8 @@ format_p_values <- function(p) format_numbers(signif(p, 2), 2)
 
 is_disputed <- function(lower, upper, p, level) (lower > 0 | upper < 0) %in% TRUE & p > 1 - level
 
-note_on_disputes <- function(disputed) {
-  if (any(disputed)) {
+note_on_disputes <- function(disputed, shown) {
+  if (any(disputed[shown])) {
     paste0(
       "A \"!\" marks an interval that shows a change where the test finds none, as in ",
       format_count(sum(disputed)), " of the ", count_of(length(disputed), "row"), ". Trust the ",
@@ -53,8 +53,9 @@ print.effect_tests <- function(x, top = 5, ...) {
   }
   header <- paste0("odds ratio (", format_percent(about$level), " interval)")
   strength <- abs(x$estimate) / (x$upper - x$lower)
-  print_tests(x, top, with_steps(names(about$steps), about$steps), effects, header, strength)
-  print_notes(note_on_disputes(disputed))
+  titles <- with_steps(names(about$steps), about$steps)
+  shown <- print_tests(x, top, titles, effects, header, strength)
+  print_notes(note_on_disputes(disputed, shown))
   invisible(x)
 }
 
@@ -65,13 +66,13 @@ print.term_tests <- function(x, top = 5, ...) {
     return(print_plain(x, ...))
   }
   check_no_print_dots(...)
-  print_tests(
-    x, top, distinct_labels(unique(x$term), 40), function(rows) x$df[rows], "df", 0 * x$df
-  )
+  titles <- distinct_labels(unique(x$term), 40)
+  print_tests(x, top, titles, function(rows) x$df[rows], "df", attr(x, "about")$strength)
   invisible(x)
 }
 
 # `middle` gives the column under `header` for some rows. `strength` breaks ties between p-values.
+# Returns the rows shown.
 print_tests <- function(x, top, titles, middle, header, strength) {
   top <- check_whole(top, "top", max = Inf)
   about <- attr(x, "about")
@@ -90,11 +91,12 @@ print_tests <- function(x, top, titles, middle, header, strength) {
       ),
       c(first_header, header, "p", "q")
     )
+    rows
   }
   if (about$is_one_rate) {
     return(show(seq_along(titles), titles, "term"))
   }
-  for (i in seq_along(titles)) {
+  unlist(lapply(seq_along(titles), function(i) {
     rows <- (i - 1) * size + seq_len(size)
     print_notes(paste0(
       titles[i], ": ", format_count(sum(x$q_value[rows] < 0.05)), " of ",
@@ -102,5 +104,5 @@ print_tests <- function(x, top, titles, middle, header, strength) {
     ))
     at <- utils::head(order(x$p_value[rows], -strength[rows]), top)
     show(rows[at], distinct_labels(about$labels[at], 32), "category")
-  }
+  }))
 }

@@ -69,7 +69,8 @@
 #' @export
 test_effects <- function(fit, terms = NULL, pairs = FALSE, against = c("total", "typical"),
                          permutations = 9999, level = 0.95, control = perfect_control()) {
-  check_drawn(check_class(fit, "fit", "betabinom_fit"), "fit")
+  check_class(fit, "fit", "betabinom_fit", "betabinom_fit() (for groups, see compare_groups())")
+  check_drawn(fit, "fit")
   level <- check_level(level)
   settings <- test_settings(fit, against, permutations, missing(permutations), control)
   if (settings$against == "typical") fit$beta <- effects_on_log_share(fit)
@@ -103,7 +104,10 @@ anova.betabinom_fit <- function(object, ..., terms = NULL, against = c("total", 
     weights <- diag(length(term))[, term == term[columns[1]], drop = FALSE]
     test_family(object, stats::setNames(list(weights), label), settings)
   }, chosen, names(chosen))
-  new_tests(parts, "term_tests", object, settings)
+  strength <- lapply(unname(chosen), function(columns) {
+    greatest_clarity(object, which(term == term[columns[1]]))
+  })
+  new_tests(parts, "term_tests", object, settings, strength = unlist(strength))
 }
 
 test_settings <- function(fit, against, permutations, may_grow, control) {
@@ -208,6 +212,7 @@ summarise_contrast <- function(contrast, typical, fit, level) {
 # That the coefficients times each column of `weights` are 0.
 test_of_weights <- function(weights, label, fit, settings) {
   design <- fit$model$design
+  design$x <- design$x - rep(design$offsets, each = nrow(design$x))
   weights <- rbind(weights, matrix(0, ncol(design$x) - nrow(weights), ncol(weights)))
   is_used <- rowSums(weights != 0) > 0
   weights <- weights[is_used, , drop = FALSE]
@@ -288,13 +293,12 @@ note_on_trends <- function(labels) {
 new_tests <- function(parts, class, fit, settings, ...) {
   gather <- function(name) unlist(lapply(unname(parts), `[[`, name))
   table <- do.call(rbind, lapply(unname(parts), `[[`, "table"))
-  notes <- unique(gather("notes"))
-  for (note in notes) inform(note)
+  for (note in unique(gather("notes"))) inform(note)
   structure(table,
     class = c(class, "data.frame"), format_version = format_version, about = list(
       columns = names(table), p_value = table$p_value, labels = fitted_labels(fit$model),
       against = settings$against, typical = gather("typical"), steps = gather("steps"),
-      design = gather("design"), permutations = max(gather("permutations")), notes = notes,
+      design = gather("design"), permutations = max(gather("permutations")),
       is_one_rate = is_one_rate(fit$model$data), ...
     )
   )

@@ -12,7 +12,7 @@ split_formula <- function(formula, group, data, call) {
   } else if (!is.null(second)) {
     abort_input("The formula in `y` already names the groups. Leave out `group`.")
   }
-  y <- in_formula(eval(formula[[2]], sample_table(NULL, data, list()), environment(formula)), "y")
+  y <- in_formula(eval(formula[[2]], sample_table(data), environment(formula)), "y")
   if (is.matrix(y) && is.call(formula[[2]]) && identical(formula[[2]][[1]], quote(cbind))) {
     attr(y, "samples") <- "rows"
   }

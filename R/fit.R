@@ -66,7 +66,7 @@ dirmult_fit <- function(y, group = NULL, data = NULL, dispersion = c("group", "s
   if (!is.null(data) && !"group" %in% names(call) && is.null(group)) {
     warn("`data` is given without `group`, so all samples form one group. Add, say, `~ site`.")
   }
-  data <- sample_table(y, data, counts)
+  data <- sample_table(data, counts)
   counts$sample_data <- NULL
   # Kept with the data, so that strata and clusters are matched as the groups were.
   id <- check_id(if (is.null(id)) attr(data, "matched_by") else id, data, counts)

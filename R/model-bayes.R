@@ -1,8 +1,9 @@
 #' Predictive draws for rstantools and bayesplot
 #'
 #' The methods that users of rstanarm and brms know. `posterior_predict()` draws new counts, by R's
-#' generator. `posterior_epred()` gives the expected shares, and `log_lik()` is
-#' [pointwise_loglik()]. `pp_check()` sets one category's observed shares beside simulated ones.
+#' generator. `posterior_epred()` gives the expected shares, and `posterior_linpred()` their log
+#' odds. `posterior_interval()` is `confint()`, and `log_lik()` is [pointwise_loglik()].
+#' `pp_check()` sets one category's observed shares beside simulated ones.
 #'
 #' A regression draws each category on its own, so a sample's counts do not add up to its total.
 #' Weighted draws are resampled first, with a message.
@@ -16,9 +17,15 @@
 #' @param plotfun String: the name of one of bayesplot's `ppc_` functions, with or without that
 #'   prefix.
 #' @param category String or whole number: a column of the table. By default, the commonest.
-#' @param ... For `pp_check()`, arguments of `plotfun`. Otherwise not used.
-#' @return `posterior_predict()` and `posterior_epred()`: an array of draws by samples by
-#'   categories, or for one category a matrix. `pp_check()`: a ggplot.
+#' @param nreps,ndraws Other names for `draws`.
+#' @param transform Flag: give shares in place of log odds?
+#' @param prob Number between 0 and 1: the probability of the intervals.
+#' @param ... For `pp_check()`, arguments of `plotfun`, whose `group` and `x` may name a variable of
+#'   the fit. For `posterior_interval()`, `parm`. Otherwise not used.
+#' @return `posterior_predict()`, `posterior_epred()` and `posterior_linpred()`: an array of draws
+#'   by samples by categories, or for one category a matrix. `pp_check()`: a ggplot.
+#'   `prior_summary()`: the [dirmult_prior()], or for a regression a data frame with the `mean` and
+#'   `sd` of each coefficient's normal prior.
 #' @examplesIf requireNamespace("rstantools") && requireNamespace("bayesplot")
 #' set.seed(1)
 #' fit <- betabinom_fit(cbind(ncases, ncontrols) ~ agegp + alcgp, esoph)
@@ -45,16 +52,49 @@ posterior_predict.perfect_draws <- function(object, newdata = NULL, draws = NULL
 posterior_epred.perfect_draws <- function(object, newdata = NULL, draws = NULL, categories = NULL,
                                           ...) {
   check_no_dots(...)
-  object <- first_draws(object, draws)
-  settings <- sample_settings(object, newdata)
-  columns <- chosen_categories(object, categories)
-  values <- array_of_draws(object, settings, columns)
+  margin_draws(first_draws(object, draws), newdata, categories, function(margin) margin$mean)
+}
+
+#' @rdname predictive_draws
+#' @exportS3Method rstantools::posterior_linpred
+posterior_linpred.perfect_draws <- function(object, transform = FALSE, newdata = NULL, # nolint
+                                            draws = NULL, categories = NULL, ...) {
+  check_no_dots(...)
+  transform <- check_flag(transform, "transform")
+  margin_draws(first_draws(object, draws), newdata, categories, function(margin) {
+    if (transform) margin$mean else margin$logit()
+  })
+}
+
+margin_draws <- function(fit, newdata, categories, pick) {
+  settings <- sample_settings(fit, newdata)
+  columns <- chosen_categories(fit, categories)
+  values <- array_of_draws(fit, settings, columns)
   rows <- which(stats::complete.cases(settings))
-  margin_of <- margin_source(object)
+  margin_of <- margin_source(fit)
   for (j in seq_along(columns)[length(rows) > 0]) {
-    values[, rows, j] <- margin_of(columns[j], settings[rows, , drop = FALSE])$mean
+    values[, rows, j] <- pick(margin_of(columns[j], settings[rows, , drop = FALSE]))
   }
   drop_one_category(values)
+}
+
+#' @rdname predictive_draws
+#' @exportS3Method rstantools::posterior_interval
+posterior_interval.perfect_draws <- function(object, prob = 0.9, ...) { # nolint
+  limits <- stats::confint(object, level = prob, ...)
+  structure(limits, dimnames = list(rownames(limits), tail_labels(prob, "%")))
+}
+
+#' @rdname predictive_draws
+#' @exportS3Method rstantools::prior_summary
+prior_summary.perfect_draws <- function(object, ...) {
+  check_no_dots(...)
+  if (!is_regression(object)) {
+    return(prior_in_force(object))
+  }
+  unscale <- scale_for_prior(object$model$design, object$model$prior_sd)$unscale
+  sds <- sqrt(rowSums(unscale^2))[seq_len(ncol(object$beta))]
+  data.frame(term = colnames(object$beta), mean = 0, sd = unname(sds))
 }
 
 #' @rdname predictive_draws
@@ -66,37 +106,53 @@ log_lik.perfect_draws <- function(object, categories = NULL, ...) {
 
 #' @rdname predictive_draws
 #' @exportS3Method bayesplot::pp_check
-pp_check.perfect_draws <- function(object, plotfun = "dens_overlay", category = NULL, draws = NULL,
-                                   ...) {
+pp_check.perfect_draws <- function(object, plotfun = "dens_overlay", category = NULL,
+                                   draws = c(nreps, ndraws), ..., nreps = NULL, ndraws = NULL) {
   check_count_model(object)
-  known <- grep("^ppc_", getNamespaceExports("bayesplot"), value = TRUE)
-  if (!is.character(plotfun) || !isTRUE(sub("^(ppc_)?", "ppc_", plotfun) %in% known)) {
-    abort_input(
-      "`plotfun` must be one of `bayesplot::available_ppc()`, not ", describe(plotfun), "."
-    )
-  }
-  plotfun <- sub("^(ppc_)?", "ppc_", plotfun)
+  plotfun <- check_ppc_name(plotfun)
   column <- if (is.null(category)) {
     commonest_categories(object, 1)
   } else {
     chosen_categories(object, category)
   }
   if (length(column) > 1) abort_input("`category` must be one category. Check them one at a time.")
-  if (is.null(draws)) {
-    # Some plots have a line or a panel for each draw.
-    most <- if (grepl("overlay", plotfun)) {
-      50
-    } else {
-      if (grepl("hist|dens|box|freqpoly|scatter$", plotfun)) 8
-    }
-    draws <- min(most, draw_count(object))
-  }
+  if (is.null(draws)) draws <- min(most_draws_for(plotfun), draw_count(object))
   totals <- margin_totals(object$model$data, "row")
   simulated <- posterior_predict.perfect_draws(object, draws = draws, categories = column)
-  getExportedValue("bayesplot", plotfun)(
+  arguments <- list(
     y = unname(observed_shares(object, column)[totals > 0, 1]),
     yrep = unname(t(t(simulated) / totals)[, totals > 0, drop = FALSE]), ...
   )
+  for (name in intersect(c("group", "x"), names(arguments))) {
+    arguments[[name]] <- ppc_variable(arguments[[name]], name, object, totals > 0)
+  }
+  picture <- do.call(getExportedValue("bayesplot", plotfun), arguments)
+  label <- shorten(category_labels(object$model$data)[column])
+  if (is.data.frame(picture)) picture else picture + ggplot2::ggtitle(paste("Share of", label))
+}
+
+check_ppc_name <- function(plotfun) {
+  name <- if (is.character(plotfun)) sub("^(ppc_)?", "ppc_", plotfun)
+  if (!isTRUE(name %in% getNamespaceExports("bayesplot"))) {
+    abort_input(
+      "`plotfun` must be one of `bayesplot::available_ppc()`, not ", describe(plotfun), "."
+    )
+  }
+  name
+}
+
+# Some plots have a line or a panel for each draw.
+most_draws_for <- function(plotfun) {
+  if (grepl("overlay", plotfun)) 50 else if (grepl("hist|dens|box|freqpoly|scatter$", plotfun)) 8
+}
+
+# A string names a variable of the fit. Samples without counts have no share to plot.
+ppc_variable <- function(values, name, fit, is_plotted) {
+  if (is.character(values) && length(values) == 1) {
+    data <- c(covariate_frame(fit), if (is_regression(fit)) fit$sample_data)
+    values <- data[[check_choice(values, name, unique(names(data)))]]
+  }
+  if (length(values) == length(is_plotted)) values[is_plotted] else values
 }
 
 # The draws are independent, so the first are as good as any.

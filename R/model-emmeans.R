@@ -90,7 +90,15 @@ terms_of_factors <- function(fit, factors) {
     if (is.call(code)) code[-1] <- lapply(code[-1], unwrap)
     code
   }
-  stats::terms(stats::as.formula(call("~", unwrap(fit$terms[[2]])), environment(fit$terms)))
+  terms <- stats::terms(
+    stats::as.formula(call("~", unwrap(fit$terms[[2]])), environment(fit$terms))
+  )
+  # A basis such as poly() keeps the coefficients that it was fitted with.
+  as_fitted <- function(code) {
+    at <- Position(function(variable) identical(variable, code), variables)
+    if (is.na(at)) code else attr(fit$terms, "predvars")[[at + 1]]
+  }
+  structure(terms, predvars = as.call(lapply(attr(terms, "variables"), as_fitted)))
 }
 
 # One word for the groups: their variable, if there is only one.

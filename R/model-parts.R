@@ -4,7 +4,9 @@
 #' `nobs()` also takes the draws of the other Dirichlet-multinomial samplers, and `vcov()` any
 #' draws.
 #'
-#' A fit that was saved before fits kept their calls has no formula either, and cannot be updated.
+#' Nothing is maximised, so there is no `logLik()`, `AIC()` or `df.residual()`: see
+#' [pointwise_loglik()]. A fit that was saved before fits kept their calls has no formula either,
+#' and cannot be updated.
 #'
 #' @param object,x,formula A fit.
 #' @param formula. A formula of changes, as for [update.formula()]: `. ~ . + age`, say.
@@ -15,6 +17,7 @@
 #'   used.
 #' @return `nobs()`: the number of samples used. `formula()` and `terms()`: the model's, with the
 #'   counts on the left. `model.frame()`: a data frame whose first column is the matrix of counts.
+#'   `model.matrix()`: a regression's columns, before any centring within blocks.
 #'   `update()`: a new fit. `vcov()`: the posterior covariance of the columns of
 #'   `as.matrix(object)`, with `NA` for a parameter that has no variance.
 #' @examples
@@ -110,6 +113,15 @@ model.frame.perfect_draws <- function(formula, ...) {
   structure(
     frame[unique(c(response, names(frame)))], terms = terms, na.action = formula[["na.action"]]
   )
+}
+
+#' @rdname model_parts
+#' @importFrom stats model.matrix
+#' @export
+model.matrix.perfect_draws <- function(object, ...) {
+  check_no_dots(...)
+  check_class(object, "object", "betabinom_fit")
+  stats::model.matrix(object$terms, object$frame, object$contrasts)
 }
 
 # The model frame without the counts.

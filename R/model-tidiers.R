@@ -140,6 +140,7 @@ augment.perfect_draws <- function(x, newdata = NULL, categories = NULL, ...) {
   columns <- chosen_categories(x, categories)
   shares <- fitted_shares(x, columns, sample_settings(x, newdata))
   covariates <- if (is.null(newdata)) covariate_frame(x) else check_newdata(newdata)
+  names(covariates)[names(covariates) == "(blocks)"] <- x[["block_name"]]
   rows <- rep(seq_len(nrow(shares)), each = length(columns))
   frame <- data.frame(.sample = rownames(shares)[rows])
   for (name in names(covariates)) frame[[name]] <- take_rows(covariates[[name]], rows)

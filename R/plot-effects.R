@@ -20,14 +20,15 @@ plot_effect_rows <- function(rows, series, top, overrides, xlab, level = NULL, r
   is_off <- centre != rows$estimate
   number <- match(rows$series, series)
   colour <- series_colours(length(series))[number]
-  is_filled <- if (is.null(rows$q_value)) FALSE else rows$q_value < 0.05 & !is.na(rows$q_value)
+  # A shade says neither that q is small nor that it is large.
+  fill <- faint(colour, 0.4)
+  if (!is.null(rows$q_value)) fill <- ifelse((rows$q_value < 0.05) %in% TRUE, colour, "white")
   draw <- function(height) {
     at <- height[match(rows$key, shown)] + series_offsets(length(series))[number]
     graphics::abline(v = 0, col = colours$quiet)
     graphics::segments(rows$lower, at, rows$upper, col = colour, lwd = 1.5)
     graphics::points(centre, at,
-      pch = ifelse(is_off, 23, series_shapes(length(series))[number]), col = colour,
-      bg = ifelse(rep_len(is_filled, nrow(rows)), colour, "white")
+      pch = ifelse(is_off, 23, series_shapes(length(series))[number]), col = colour, bg = fill
     )
   }
   key <- c(
@@ -44,11 +45,12 @@ plot_effect_rows <- function(rows, series, top, overrides, xlab, level = NULL, r
 plot_coefficients <- function(fit, term, columns, top, overrides) {
   labels <- attr(fit$terms, "term.labels")
   if (length(labels) == 0) abort_input("The model has no covariates, so it has no effects to plot.")
-  term <- if (is.null(term)) labels[1] else check_choice(term, "term", labels)
+  is_rate <- is_one_rate(fit$model$data)
+  if (!is.null(term)) labels <- check_choice(term, "term", labels)
+  term <- if (is_rate) labels else labels[1]
   at <- match(columns, fit$model$fitted)
-  coefficients <- which(fit$model$design$term == match(term, labels))
+  coefficients <- which(fit$model$design$term %in% match(term, attr(fit$terms, "term.labels")))
   names <- colnames(fit$beta)[coefficients]
-  series <- without_prefix(names, term)
   rows <- do.call(rbind, Map(function(coefficient, name) {
     values <- coefficient_draws(fit, coefficient)[, at, drop = FALSE]
     table <- summarise_columns(values, NULL, 0.95)
@@ -56,9 +58,13 @@ plot_coefficients <- function(fit, term, columns, top, overrides) {
       category = fitted_labels(fit$model)[at], series = name, estimate = table[, "mean"],
       table[, c("lower", "upper"), drop = FALSE], clarity = clarity(values)
     )
-  }, coefficients, series))
-  plot_effect_rows(rows[order(-rows$clarity), ], series, top, overrides, "Change in log odds", 0.95,
-    main = if (length(series) == 1) names else term
+  }, coefficients, if (is_rate) names else without_prefix(names, term)))
+  # One rate has a row for each coefficient.
+  if (is_rate) rows[c("category", "series")] <- rows[c("series", "category")]
+  series <- unique(rows$series)
+  if (!is_rate) rows <- rows[order(-rows$clarity), ]
+  plot_effect_rows(rows, series, top, overrides, "Change in log odds", 0.95,
+    main = if (is_rate) series else if (length(series) == 1) names else term
   )
 }
 

@@ -18,7 +18,7 @@
 #' @param covariate String: the variable to plot the shares against. By default, the first.
 #' @param by String: a factor whose levels get a colour each; or `FALSE` for none. By default, the
 #'   first other factor of up to four levels.
-#' @param term String: the term whose effects to plot. By default, the first.
+#' @param term String: the term whose effects to plot. By default, the first; for one rate, all.
 #' @param top Whole number: the most categories whose effects to plot.
 #' @param ... Graphical parameters for [plot.default()].
 #' @return `x`, invisibly.
@@ -59,8 +59,5 @@ clearest_categories <- function(fit, covariate, most) {
   if (length(coefficients) == 0) {
     return(commonest_categories(fit, most))
   }
-  best <- do.call(
-    pmax, lapply(coefficients, function(column) clarity(coefficient_draws(fit, column)))
-  )
-  fit$model$fitted[utils::head(order(-best), most)]
+  fit$model$fitted[utils::head(order(-greatest_clarity(fit, coefficients)), most)]
 }

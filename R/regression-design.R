@@ -5,6 +5,7 @@
 #   term        for each reported column the number of its term, with 0 for the intercept
 #   blocks      a factor, or `NULL`
 #   centring    a matrix that takes rows of the model matrix to rows of `x`, in an average block
+#   offsets     what at_average_block() has added to each column of `x`
 #   recentring  a matrix that takes `x` to the columns that the prior is about
 frame_design <- function(frame, blocks) {
   terms <- attr(frame, "terms")
@@ -17,7 +18,7 @@ frame_design <- function(frame, blocks) {
   design <- new_design(
     x[, , drop = FALSE], attr(x, "assign"), blocks, contains, recentring_of(x, frame)
   )
-  c(design, list(contrasts = attr(x, "contrasts")))
+  c(at_average_block(design), list(contrasts = attr(x, "contrasts")))
 }
 
 new_design <- function(x, term, blocks = NULL, contains = diag(max(term)) > 0,
@@ -198,6 +199,16 @@ centre_within_blocks <- function(design, contains) {
     " Of these, `blocks` adds ", ncol(hidden), ", for terms that are not balanced over the blocks."
   ))
   design$x <- cbind(x, hidden)
+  design
+}
+
+# Gives the columns within blocks their average mean again. The intercept is then that of the model
+# matrix, at the reference levels, and no other coefficient changes.
+at_average_block <- function(design) {
+  shifts <- c(0, -design$centring[1, -1])
+  design$offsets <- c(shifts, numeric(ncol(design$x) - length(shifts)))
+  design$x <- design$x + rep(design$offsets, each = nrow(design$x))
+  design$centring[1, -1] <- 0
   design
 }
 

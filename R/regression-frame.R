@@ -4,11 +4,11 @@
 read_study <- function(formula, data, blocks, subset, na_action, id) {
   formula <- check_regression_formula(formula)
   home <- environment(formula)
-  data <- sample_table(NULL, data, list())
+  data <- sample_table(data)
   response <- read_response(formula[[2]], data, home)
   counts <- response$counts
   columns <- names(data)
-  data <- sample_table(NULL, data, counts)
+  data <- sample_table(data, counts)
   counts$sample_data <- NULL
   block_formula <- in_formula(blocks, "blocks")
   blocks <- block_expression(block_formula, data)
@@ -31,7 +31,7 @@ read_study <- function(formula, data, blocks, subset, na_action, id) {
     blocks = if (!is.null(blocks)) as_groups(frame[["(blocks)"]]),
     about = list(
       formula = formula, sample_data = aligned$data[rows, , drop = FALSE], matching = aligned$how,
-      na.action = attr(frame, "na.action"),
+      na.action = attr(frame, "na.action"), block_name = if (!is.null(blocks)) deparse1(blocks),
       empty_samples = row.names(aligned$data)[is_chosen & is_empty]
     )
   )

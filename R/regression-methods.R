@@ -173,6 +173,11 @@ coefficient_draws <- function(fit, column) matrix(fit$beta[, column, ], draw_cou
 # Rises with the distance of each column's mean from 0, in standard deviations.
 clarity <- function(values) colMeans(values)^2 / colMeans(values^2)
 
+# For each category, over some of the coefficients.
+greatest_clarity <- function(fit, columns) {
+  do.call(pmax, lapply(columns, function(column) clarity(coefficient_draws(fit, column))))
+}
+
 #' @rdname betabinom_fit_methods
 #' @export
 print.betabinom_fit <- function(x, top = 3, level = 0.95, ...) {
@@ -202,7 +207,7 @@ print_odds_ratios <- function(x, columns, top, level) {
     cbind(
       c(labels[column], character(shown - 1)),
       if (is_table) distinct_labels(fitted_labels(x$model)[at], 28),
-      format_odds_ratios(table[, c("median", "lower", "upper"), drop = FALSE], steps[column])
+      format_odds_ratios(table[, c("mean", "lower", "upper"), drop = FALSE], steps[column])
     )
   })
   if (!is_table) print_notes(paste("Effects on the odds of", quoted(fitted_labels(x$model))))

@@ -1,8 +1,8 @@
 # Variables with an entry for each sample: groups, strata and clusters.
 
-# The data frame in which formulas are looked up, or `NULL`. Without `data`, it is what `y` holds
-# about its samples.
-sample_table <- function(y, data, counts) {
+# The data frame in which formulas are looked up, or `NULL`. Without `data`, it is what came with
+# the counts about their samples.
+sample_table <- function(data, counts = NULL) {
   if (is.null(data) && !is.null(counts$sample_data)) {
     return(structure(counts$sample_data, matched_by = FALSE, is_own = TRUE))
   }

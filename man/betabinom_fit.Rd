@@ -88,12 +88,12 @@ regardless, use \code{\link[=test_effects]{test_effects()}}.
 
 With \code{blocks}, a column that varies inside the blocks is replaced by its deviation from its
 block's mean, and those means become a further, unreported column (Mundlak, 1978). Its
-coefficient is then the effect within a block, however unbalanced the blocks are. A column that
-is constant in each block compares whole blocks: in \code{~ time * arm}, \code{arm} is the difference
-between the arms over all their times. Blocks have no effects of their own, so intervals within
-blocks tend to be too wide, and those between blocks too narrow. \code{\link[=test_effects]{test_effects()}} allows for
-both. A factor's levels must be compared all within blocks or all between them: for controls seen
-once and patients seen twice, write \code{~ patient + after}.
+coefficient is then the effect within a block, however unbalanced the blocks are, and the
+intercept is that of an average block. A column that is constant in each block compares whole
+blocks: in \code{~ time * arm}, \code{arm} is the difference between the arms over all their times. Blocks
+have no effects of their own, so intervals within blocks tend to be too wide, and those between
+blocks too narrow. \code{\link[=test_effects]{test_effects()}} allows for both. A factor's levels must be compared all
+within blocks or all between them: for controls seen once and patients seen twice, write \code{~ patient + after}.
 }
 
 \section{The sampler, and its limits}{

@@ -7,6 +7,7 @@
 \alias{formula.perfect_draws}
 \alias{terms.perfect_draws}
 \alias{model.frame.perfect_draws}
+\alias{model.matrix.perfect_draws}
 \alias{update.perfect_draws}
 \title{The parts of a fitted model}
 \usage{
@@ -19,6 +20,8 @@
 \method{terms}{perfect_draws}(x, ...)
 
 \method{model.frame}{perfect_draws}(formula, ...)
+
+\method{model.matrix}{perfect_draws}(object, ...)
 
 \method{update}{perfect_draws}(object, formula., ..., evaluate = TRUE)
 }
@@ -38,6 +41,7 @@ up to 5,000 parameters.}
 \value{
 \code{nobs()}: the number of samples used. \code{formula()} and \code{terms()}: the model's, with the
 counts on the left. \code{model.frame()}: a data frame whose first column is the matrix of counts.
+\code{model.matrix()}: a regression's columns, before any centring within blocks.
 \code{update()}: a new fit. \code{vcov()}: the posterior covariance of the columns of
 \code{as.matrix(object)}, with \code{NA} for a parameter that has no variance.
 }
@@ -47,7 +51,9 @@ The results of \code{\link[=betabinom_fit]{betabinom_fit()}} and \code{\link[=di
 draws.
 }
 \details{
-A fit that was saved before fits kept their calls has no formula either, and cannot be updated.
+Nothing is maximised, so there is no \code{logLik()}, \code{AIC()} or \code{df.residual()}: see
+\code{\link[=pointwise_loglik]{pointwise_loglik()}}. A fit that was saved before fits kept their calls has no formula either,
+and cannot be updated.
 }
 \examples{
 set.seed(1)

@@ -29,7 +29,7 @@
 \item{by}{String: a factor whose levels get a colour each; or \code{FALSE} for none. By default, the
 first other factor of up to four levels.}
 
-\item{term}{String: the term whose effects to plot. By default, the first.}
+\item{term}{String: the term whose effects to plot. By default, the first; for one rate, all.}
 
 \item{top}{Whole number: the most categories whose effects to plot.}
 

@@ -4,6 +4,9 @@
 \alias{predictive_draws}
 \alias{posterior_predict.perfect_draws}
 \alias{posterior_epred.perfect_draws}
+\alias{posterior_linpred.perfect_draws}
+\alias{posterior_interval.perfect_draws}
+\alias{prior_summary.perfect_draws}
 \alias{log_lik.perfect_draws}
 \alias{pp_check.perfect_draws}
 \title{Predictive draws for rstantools and bayesplot}
@@ -25,14 +28,29 @@ posterior_epred.perfect_draws(
   ...
 )
 
+posterior_linpred.perfect_draws(
+  object,
+  transform = FALSE,
+  newdata = NULL,
+  draws = NULL,
+  categories = NULL,
+  ...
+)
+
+posterior_interval.perfect_draws(object, prob = 0.9, ...)
+
+prior_summary.perfect_draws(object, ...)
+
 log_lik.perfect_draws(object, categories = NULL, ...)
 
 pp_check.perfect_draws(
   object,
   plotfun = "dens_overlay",
   category = NULL,
-  draws = NULL,
-  ...
+  draws = c(nreps, ndraws),
+  ...,
+  nreps = NULL,
+  ndraws = NULL
 )
 }
 \arguments{
@@ -50,21 +68,31 @@ samples keep their own, and new ones have the median.}
 \item{categories}{\code{NULL} for all that were fitted, or a character or integer vector: columns of
 the table.}
 
-\item{...}{For \code{pp_check()}, arguments of \code{plotfun}. Otherwise not used.}
+\item{...}{For \code{pp_check()}, arguments of \code{plotfun}, whose \code{group} and \code{x} may name a variable of
+the fit. For \code{posterior_interval()}, \code{parm}. Otherwise not used.}
+
+\item{transform}{Flag: give shares in place of log odds?}
+
+\item{prob}{Number between 0 and 1: the probability of the intervals.}
 
 \item{plotfun}{String: the name of one of bayesplot's \code{ppc_} functions, with or without that
 prefix.}
 
 \item{category}{String or whole number: a column of the table. By default, the commonest.}
+
+\item{nreps, ndraws}{Other names for \code{draws}.}
 }
 \value{
-\code{posterior_predict()} and \code{posterior_epred()}: an array of draws by samples by
-categories, or for one category a matrix. \code{pp_check()}: a ggplot.
+\code{posterior_predict()}, \code{posterior_epred()} and \code{posterior_linpred()}: an array of draws
+by samples by categories, or for one category a matrix. \code{pp_check()}: a ggplot.
+\code{prior_summary()}: the \code{\link[=dirmult_prior]{dirmult_prior()}}, or for a regression a data frame with the \code{mean} and
+\code{sd} of each coefficient's normal prior.
 }
 \description{
 The methods that users of rstanarm and brms know. \code{posterior_predict()} draws new counts, by R's
-generator. \code{posterior_epred()} gives the expected shares, and \code{log_lik()} is
-\code{\link[=pointwise_loglik]{pointwise_loglik()}}. \code{pp_check()} sets one category's observed shares beside simulated ones.
+generator. \code{posterior_epred()} gives the expected shares, and \code{posterior_linpred()} their log
+odds. \code{posterior_interval()} is \code{confint()}, and \code{log_lik()} is \code{\link[=pointwise_loglik]{pointwise_loglik()}}.
+\code{pp_check()} sets one category's observed shares beside simulated ones.
 }
 \details{
 A regression draws each category on its own, so a sample's counts do not add up to its total.

@@ -126,6 +126,7 @@ test_that("the reach of a test is told when it is run, and not again in print", 
   )) {
     notes <- capture_messages(tests <- run())
     expect_length(notes, 1)
-    expect_no_match(paste(capture.output(tests), collapse = " "), substr(notes, 1, 20), fixed = TRUE)
+    printed <- paste(capture.output(tests), collapse = " ")
+    expect_no_match(printed, substr(notes, 1, 20), fixed = TRUE)
   }
 })

@@ -77,7 +77,8 @@ sample (Williams, 1982, model III). For a rare category this is the negative bin
 The coefficients have independent normal priors about 0, as \code{prior_sd} says, and the log odds at
 the columns' means has standard deviation 10. Without an intercept, 10 takes the place of
 \code{prior_sd}. For the prior alone, a number in an interaction is measured from its mean, so that a
-date or a year does as well as any other. That cannot help \code{year + I(year^2)}: use \code{\link[=poly]{poly()}}.
+date or a year does as well as any other. That cannot help columns that are almost the same, such
+as \code{year + I(year^2)}. They give a warning: use \code{\link[=poly]{poly()}}.
 \code{1 / sqrt(1 + precision)} is uniform.
 
 The intervals assume the model, which real counts follow only roughly. For error rates that hold
@@ -93,7 +94,8 @@ intercept is that of an average block. A column that is constant in each block c
 blocks: in \code{~ time * arm}, \code{arm} is the difference between the arms over all their times. Blocks
 have no effects of their own, so intervals within blocks tend to be too wide, and those between
 blocks too narrow. \code{\link[=test_effects]{test_effects()}} allows for both. A factor's levels must be compared all
-within blocks or all between them: for controls seen once and patients seen twice, write \code{~ patient + after}.
+within blocks or all between them: for controls seen once and patients seen twice, write
+\code{~ patient + after}.
 }
 
 \section{The sampler, and its limits}{

@@ -29,7 +29,7 @@ trace_mixweights <- function(likelihood, block_size, blocks = 1, prior = 1, log 
   size <- nrow(model$likelihood)
   r <- ncol(model$likelihood)
   check_memory(16 * r * block_size * (size + 3 + 5 * blocks), "Trace fewer updates.")
-  # Where each component's part of a record starts; see count_set_observe() in src/counts/sets.c.
+  # Where each component's part of a record starts; see count_set_observe() in src/basins/sets.c.
   at <- 1 + (size + 4) * (seq_len(r) - 1)
   start <- as.double(tabulate(rep_len(seq_len(r), size), r))
   records <- vector("list", blocks)

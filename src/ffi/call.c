@@ -5,6 +5,9 @@
 
 #include <math.h>
 #include <string.h>
+#ifndef _WIN32
+#include <sys/mman.h>
+#endif
 
 enum { MAX_FIELDS = 12 };
 
@@ -140,6 +143,21 @@ SEXP ffi_new_bytes(const void *data, size_t bytes) {
 
 void ffi_add_bytes(ffi_run *run, const char *name, const void *data, size_t bytes) {
   ffi_add(run, name, ffi_new_bytes(data, bytes));
+}
+
+/* Threads queue in the kernel for a new output's pages. Where Linux offers huge
+ * pages, there are far fewer to wait for. */
+static void advise_huge_pages(void *start, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const size_t huge = (size_t)1 << 21;
+  if (bytes > 4 * huge) {
+    const size_t skipped = huge - (uintptr_t)start % huge;
+    madvise((char *)start + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
+  }
+#else
+  (void)start;
+  (void)bytes;
+#endif
 }
 
 SEXP ffi_new_matrix(SEXPTYPE type, int64_t rows, int64_t columns, SEXP labels) {

@@ -46,8 +46,6 @@ SEXP ffi_add_matrix(ffi_run *run, const char *name, SEXPTYPE type, int64_t rows,
 SEXP ffi_new_bytes(const void *data, size_t bytes);
 SEXP ffi_new_matrix(SEXPTYPE type, int64_t rows, int64_t columns, SEXP labels);
 
-void advise_huge_pages(void *start, size_t bytes);
-
 /* The rows of output that the task needs: none for a pilot or a trace. */
 int64_t ffi_output_rows(const ffi_run *run);
 

@@ -1,6 +1,6 @@
 #include "ffi/entries.h"
 #include "hmm/updates.h"
-#include "mixture/chain.h"
+#include "mixture/chain/chain.h"
 
 static int32_t traced_rows(SEXP settings) {
   return list_get(settings, "traced_rows") == R_NilValue

@@ -1,9 +1,9 @@
 #include "ffi/dirmult.h"
 #include "base/scratch.h"
 #include "dirmult/centre.h"
-#include "dirmult/chain.h"
-#include "dirmult/direct.h"
-#include "dirmult/updates.h"
+#include "dirmult/chain/chain.h"
+#include "dirmult/chain/updates.h"
+#include "dirmult/envelope/direct.h"
 #include "ffi/entries.h"
 
 #include <string.h>
@@ -44,7 +44,7 @@ sparse_counts ffi_read_counts(SEXP data) {
   return counts;
 }
 
-static dirmult_model read_model(SEXP spec) {
+dirmult_model ffi_read_model(SEXP spec) {
   const sparse_counts counts = ffi_read_counts(list_get(spec, "data"));
   return dirmult_model_of(&counts, list_doubles(spec, "delta"), read_prior(spec));
 }
@@ -62,7 +62,7 @@ static dirmult_output add_output(ffi_run *run, SEXP spec, int64_t rows) {
 
 SEXP ffi_dirmult_sums(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
-  const dirmult_model model = read_model(spec);
+  const dirmult_model model = ffi_read_model(spec);
   worker self = runner_main_worker(&run.plan);
   const trial_sums sums = trial_sums_of(dirmult_trials_of(&model), model.k, &self);
   runner_report(&run.plan, &self);
@@ -72,7 +72,7 @@ SEXP ffi_dirmult_sums(SEXP spec, SEXP settings) {
   return ffi_end(&run);
 }
 
-static const trial_sums *read_sums(SEXP spec) {
+const trial_sums *ffi_read_sums(SEXP spec) {
   SEXP arrays = list_get(spec, "sums");
   if (arrays == R_NilValue) {
     return NULL;
@@ -82,26 +82,6 @@ static const trial_sums *read_sums(SEXP spec) {
   sums->group = (const void *)RAW(list_get(arrays, "groups"));
   sums->block = (const void *)RAW(list_get(arrays, "blocks"));
   return sums;
-}
-
-/* For the tests: the first column's reach and number of groups, then its successes at
- * `alpha` for each set of uniforms in `u`, which has one for each group. */
-SEXP ffi_dirmult_sum_quantiles(SEXP spec, SEXP alpha, SEXP u) {
-  const trial_sums *const sums = read_sums(spec);
-  const int32_t groups = sums->column[0].groups;
-  const R_xlen_t sets = Rf_xlength(u) / groups;
-  SEXP result = PROTECT(Rf_allocVector(REALSXP, 2 + sets));
-  REAL(result)[0] = sums->column[0].reach;
-  REAL(result)[1] = groups;
-  for (R_xlen_t i = 0; i < sets; i++) {
-    trial_column column = {.chains = 1, .alpha = {Rf_asReal(alpha)}};
-    for (int32_t g = 0; g < groups; g++) {
-      trial_sums_add(sums, g, REAL(u)[i * groups + g], &column);
-    }
-    REAL(result)[2 + i] = (double)column.successes[0];
-  }
-  UNPROTECT(1);
-  return result;
 }
 
 /* Gives every thread a chain, and returns the first. */
@@ -117,7 +97,7 @@ static dirmult_chain *add_chains(ffi_run *run, SEXP spec, dirmult_model *model,
                                       : &vector_update;
   for (int32_t thread = 0; thread < run->plan.threads; thread++) {
     dirmult_chain *const chain = dirmult_chain_of(model, trials, phi, output);
-    chain->sums = read_sums(spec);
+    chain->sums = ffi_read_sums(spec);
     run->workspaces[thread] = chain;
   }
   return run->workspaces[0];
@@ -125,7 +105,7 @@ static dirmult_chain *add_chains(ffi_run *run, SEXP spec, dirmult_model *model,
 
 SEXP ffi_dirmult_chain(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
-  dirmult_model model = read_model(spec);
+  dirmult_model model = ffi_read_model(spec);
   const dirmult_output output = add_output(&run, spec, ffi_output_rows(&run));
   dirmult_chain *const first = add_chains(&run, spec, &model, &output);
   first->observe_trials = Rf_asLogical(list_get(settings, "observe_trials")) == 1;
@@ -135,7 +115,7 @@ SEXP ffi_dirmult_chain(SEXP spec, SEXP settings) {
 
 SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
-  dirmult_model model = read_model(spec);
+  dirmult_model model = ffi_read_model(spec);
   const dirmult_output output =
       add_output(&run, spec, (int64_t)list_number(settings, "iterations"));
   dirmult_chain *const chain = add_chains(&run, spec, &model, &output);
@@ -147,7 +127,7 @@ SEXP ffi_dirmult_gibbs(SEXP spec, SEXP settings) {
 
 SEXP ffi_dirmult_direct(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
-  dirmult_model model = read_model(spec);
+  dirmult_model model = ffi_read_model(spec);
   const dirmult_output output = add_output(&run, spec, run.plan.count);
   double *const evidence = ffi_add_vector(&run, "evidence", 2);
   evidence[0] = evidence[1] = NA_REAL;
@@ -170,33 +150,6 @@ SEXP ffi_dirmult_direct(SEXP spec, SEXP settings) {
   return ffi_end(&run);
 }
 
-/* For the tests: each piece's ends, line and mass, and under its rate the hull
- * and the mass of one column. */
-SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings) {
-  ffi_run run = ffi_begin(settings);
-  dirmult_model model = read_model(spec);
-  worker self = runner_main_worker(&run.plan);
-  const dirmult_envelope envelope = dirmult_envelope_of(&model, &self);
-  tilted_column *const column = &envelope.column[list_whole(settings, "column") - 1];
-  enum { FACTS = 10 };
-  double *record = REAL(
-      ffi_add_matrix(&run, "pieces", REALSXP, FACTS + 1, envelope.size, R_NilValue));
-  for (int32_t m = 0; m < envelope.size; m++, record += FACTS + 1) {
-    const envelope_piece *const piece = &envelope.piece[m];
-    const tilted_hull none = {0};
-    const tilted_hull hull =
-        m > 0 && column->trials > 0 ? tilted_hull_of(column, piece->t, &self) : none;
-    const double facts[FACTS] = {piece->from.omega, piece->to.omega, piece->intercept,
-                                 piece->t,          piece->log_mass, hull.top,
-                                 hull.left,         hull.right,      hull.left_scale,
-                                 hull.right_scale};
-    memcpy(record, facts, sizeof facts);
-    record[FACTS] = m > 0 ? tilted_log_mass(column, piece->t, &self) : NA_REAL;
-  }
-  runner_report(&run.plan, &self);
-  return ffi_end(&run);
-}
-
 SEXP ffi_dirmult_weak_centre(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
   const sparse_counts counts = ffi_read_counts(list_get(spec, "data"));
@@ -215,7 +168,7 @@ SEXP ffi_dirmult_weak_centre(SEXP spec, SEXP settings) {
 
 SEXP ffi_dirmult_log_g(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
-  const dirmult_model model = read_model(spec);
+  const dirmult_model model = ffi_read_model(spec);
   const double *const log_omega = list_doubles(spec, "log_omega");
   const int64_t size = Rf_xlength(list_get(spec, "log_omega"));
   double *const log_g = ffi_add_vector(&run, "log_g", size);

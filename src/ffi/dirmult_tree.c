@@ -1,6 +1,7 @@
 /* A tree is built in one call and kept in R, as raw vectors, for the others. */
 #include "base/scratch.h"
-#include "dirmult/tree.h"
+#include "dirmult/tree/build.h"
+#include "dirmult/tree/draw.h"
 #include "ffi/dirmult.h"
 #include "ffi/entries.h"
 #include "numerics/panel_law.h"

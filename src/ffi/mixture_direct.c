@@ -1,7 +1,7 @@
 #include "base/scratch.h"
 #include "ffi/entries.h"
-#include "mixture/direct.h"
-#include "mixture/normal.h"
+#include "mixture/normal/normal.h"
+#include "mixture/weights/direct.h"
 
 /* Trials record each proposal's log chance of acceptance, in place of draws. */
 static bool is_trial(const ffi_run *run) {

@@ -1,52 +1,8 @@
-/* The numerics on their own, for R code and for distribution tests. */
+/* The numerics on their own, for R code. */
 #include "base/scratch.h"
 #include "ffi/entries.h"
-#include "numerics/pochhammer.h"
+#include "numerics/arithmetic.h"
 #include "numerics/variates.h"
-#include "numerics/vectors.h"
-
-/* Both arguments are doubles of one length. */
-SEXP ffi_log_pochhammer_ratio(SEXP a, SEXP y) {
-  const R_xlen_t size = Rf_xlength(y);
-  SEXP result = PROTECT(Rf_allocVector(REALSXP, size));
-  for (R_xlen_t i = 0; i < size; i++) {
-    REAL(result)[i] = log_pochhammer_ratio(REAL(a)[i], REAL(y)[i]);
-  }
-  UNPROTECT(1);
-  return result;
-}
-
-/* The exponentials of the doubles `x`, then their logs. */
-SEXP ffi_exp_and_log(SEXP x, SEXP vector_bits) {
-  const int32_t size = Rf_length(x);
-  SEXP result = PROTECT(ffi_new_matrix(REALSXP, size, 2, R_NilValue));
-  vectors_allow(Rf_asInteger(vector_bits));
-  exp_all(REAL(x), REAL(result), size);
-  log_all(REAL(x), REAL(result) + size, size);
-  UNPROTECT(1);
-  return result;
-}
-
-SEXP ffi_variates(SEXP spec) {
-  const R_xlen_t size = (R_xlen_t)list_number(spec, "n");
-  const double *const shape = list_doubles(spec, "shape");
-  stream source = stream_open(key_child(0, (int64_t)list_number(spec, "seed")));
-  SEXP result = PROTECT(Rf_allocVector(REALSXP, size));
-  double *const value = REAL(result);
-  const bool is_gamma = list_says(spec, "law", "gamma");
-  const bool is_beta = list_says(spec, "law", "beta");
-  const bool is_normal = list_says(spec, "law", "normal");
-  const bool is_exponential = list_says(spec, "law", "exponential");
-  for (R_xlen_t i = 0; i < size; i++) {
-    value[i] = is_gamma         ? draw_gamma(&source, shape[0])
-               : is_beta        ? draw_beta(&source, shape[0], shape[1])
-               : is_normal      ? draw_normal(&source)
-               : is_exponential ? draw_exponential(&source)
-                                : draw_uniform(&source);
-  }
-  UNPROTECT(1);
-  return result;
-}
 
 /* R's own sums rely on long double, which on some processors is plain double.
  * These two are as accurate everywhere. */

@@ -2,7 +2,6 @@
 
 #include <R_ext/Utils.h>
 #ifndef _WIN32
-#include <sys/mman.h>
 #include <unistd.h>
 #endif
 
@@ -22,19 +21,4 @@ SEXP ffi_physical_memory(void) {
   }
 #endif
   return Rf_ScalarReal(NA_REAL);
-}
-
-/* Threads queue in the kernel for a new output's pages. Where Linux offers huge
- * pages, there are far fewer to wait for. */
-void advise_huge_pages(void *start, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  const size_t huge = (size_t)1 << 21;
-  if (bytes > 4 * huge) {
-    const size_t skipped = huge - (uintptr_t)start % huge;
-    madvise((char *)start + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE);
-  }
-#else
-  (void)start;
-  (void)bytes;
-#endif
 }

@@ -6,7 +6,7 @@
 #ifndef PERFECTSAMPLING_HMM_MODEL_H
 #define PERFECTSAMPLING_HMM_MODEL_H
 
-#include "counts/sets.h"
+#include "basins/sets.h"
 
 /* States are 0 and 1 here. The two numbers of entries differ by at most 1. */
 enum { ENTRIES = 0, STAYS = 2, HMM_COUNTS = 4 };

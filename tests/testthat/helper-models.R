@@ -73,7 +73,7 @@ normal_hmm <- function(size, sd, stay = c(0.3, 0.6)) {
   outer(rnorm(size, c(-1, 1)[z], sd), c(-1, 1), dnorm, sd = sd)
 }
 
-# The parts of one row of a count chain's trace; see count_set_observe() in src/counts/sets.c.
+# The parts of one row of a count chain's trace; see count_set_observe() in src/basins/sets.c.
 count_trace <- function(record, width, total, rows = 0) {
   size <- total + 4 + rows
   parts <- matrix(record[1 + seq_len(width * size)], size)

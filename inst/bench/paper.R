@@ -1,4 +1,4 @@
-# Stein and Meng's section 5, beside their figures. About five minutes. Writes figure2.pdf.
+# Stein and Meng's section 5, beside their figures. About five minutes.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
 source(file.path(here, "common.R"))
@@ -59,7 +59,10 @@ panels <- list(
   rows = expand.grid(rows = c(5, 30, 100), categories = 20, counts = c(20, 50, 100)),
   categories = expand.grid(rows = 5, categories = c(20, 50, 100, 200), counts = c(20, 50, 100))
 )
-grDevices::pdf("figure2.pdf", width = 9, height = 4.5)
+# Beside R's own temporary folder, which it removes.
+figure <- tempfile("figure2-", dirname(tempdir()), ".pdf")
+cat("\nFigure 2 is in", figure, "\n")
+grDevices::pdf(figure, width = 9, height = 4.5)
 graphics::par(mfrow = c(1, 2))
 for (varied in names(panels)) {
   title <- paste("Figure 2, by", varied, "(the paper finds growth slower than linear)")

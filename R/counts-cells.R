@@ -38,10 +38,6 @@ take_cells <- function(counts, margin, at) {
   replace(counts, cells, lapply(counts[cells], `[`, !is.na(counts[[margin]])))
 }
 
-as_sparse_matrix <- function(counts) {
-  Matrix::sparseMatrix(counts$row, counts$column, x = counts$count, dims = counts$dim)
-}
-
 counts_of_sample <- function(counts, row) {
   own <- counts$row == row
   replace(numeric(counts$dim[2]), counts$column[own], counts$count[own])

@@ -112,7 +112,9 @@ read_delimited <- function(path, is_plain) {
   top <- utils::head(lines, 60)
   separator <- find_separator(utils::tail(top, ceiling(length(top) / 2)))
   notes <- if (!is_plain) count_footnotes(lines, separator) else 0
-  if (notes > 0) changes <- c(changes, paste("dropped the note", some(utils::tail(lines, notes))))
+  if (notes > 0) {
+    changes <- c(changes, paste("dropped the note", some_labels(utils::tail(lines, notes), 6)))
+  }
   lines <- lines[seq_len(length(lines) - notes)]
   cells <- lapply(utils::head(lines, 60), split_line, separator)
   found <- if (is_plain) list(header = 1, first = 2) else locate_header(lines, cells)

@@ -157,15 +157,12 @@ describe_changes <- function(entry, is_turned, dropped_columns, dropped_rows = 0
   changes <- c(
     if (is_turned && entry$is_turned) "turned it, since its samples are in columns",
     if (length(dropped_columns) > 0) {
-      paste0("dropped the column", if (length(dropped_columns) > 1) "s", " ", some(dropped_columns))
+      noun <- if (length(dropped_columns) > 1) "columns" else "column"
+      paste("dropped the", noun, some_labels(dropped_columns, 6))
     },
     if (dropped_rows > 0) paste("dropped", count_of(dropped_rows, "row"), "without counts")
   )
   c(if (length(changes) > 0 && !is.null(entry$title)) paste("this is", entry$title), changes)
-}
-
-some <- function(labels, most = 6) {
-  toString(c(quoted(utils::head(labels, most)), if (length(labels) > most) "..."))
 }
 
 # HTSeq and STAR list the reads that no gene took as if they were genes.
@@ -175,5 +172,5 @@ drop_unassigned_reads <- function(sheet) {
     return(sheet)
   }
   at <- which(is_named_like(labels, "^__|^N_(unmapped|multimapping|noFeature|ambiguous)$"))
-  drop_lines(sheet, 2, at, paste("dropped the reads in", some(labels[at])))
+  drop_lines(sheet, 2, at, paste("dropped the reads in", some_labels(labels[at], 6)))
 }

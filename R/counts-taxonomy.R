@@ -104,7 +104,7 @@ down_to_rank <- function(sheet, rank) {
   if (!isTRUE(at > 0)) {
     abort_input(
       "`rank` is ", describe(rank), ", but the table has ",
-      if (is.null(ranks)) "no taxonomy" else paste("the ranks", some(names(ranks), 12)), "."
+      if (is.null(ranks)) "no taxonomy" else paste("the ranks", some_labels(names(ranks), 12)), "."
     )
   }
   ranks[seq_len(at)]

@@ -76,7 +76,7 @@ tables_by_locus <- function(x) {
   if (!all(varies)) {
     inform(
       "Skipped ", count_of(sum(!varies), "locus", "loci"), " with one allele or none: ",
-      some(names(alleles)[!varies]), "."
+      some_labels(names(alleles)[!varies], 6), "."
     )
   }
   lapply(alleles[varies], function(at) structure(counts[, at, drop = FALSE], samples = "rows"))

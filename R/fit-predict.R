@@ -8,7 +8,7 @@ group_positions <- function(x, name, fit, labels = levels(groups_of(fit))) {
   if (is.character(x) && !all(x %in% labels)) {
     abort_input(
       "`", name, "` holds ", quoted(setdiff(x, labels)[1]), ", which is not among the groups: ",
-      toString(quoted(utils::head(labels, 12))), "."
+      some_labels(labels, 12), "."
     )
   }
   check_positions(x, name, labels, length(labels))

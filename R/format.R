@@ -8,6 +8,11 @@ shorten <- function(label, width = 60) {
 
 quoted <- function(label) paste0("\"", shorten(label), "\"")
 
+some_labels <- function(labels, most = 3) {
+  more <- if (length(labels) > most) paste(" and", format_count(length(labels) - most), "more")
+  paste0(toString(quoted(utils::head(labels, most))), more)
+}
+
 format_count <- function(x) format(x, big.mark = ",", scientific = any(x >= 1e15), trim = TRUE)
 
 count_of <- function(count, one, many = paste0(one, "s")) {

@@ -144,11 +144,6 @@ report_failures <- function(labels, failure, is_all) {
   if (is_all) abort_limit(text) else warn(text, " The other categories are kept.")
 }
 
-some_labels <- function(labels, most = 3) {
-  more <- if (length(labels) > most) paste(" and", format_count(length(labels) - most), "more")
-  paste0(toString(quoted(utils::head(labels, most))), more)
-}
-
 log_binomial_coefficients <- function(counts) {
   totals <- margin_totals(counts, "row")
   group_sums(lchoose(totals[counts$row], counts$count), counts$column, counts$dim[2])

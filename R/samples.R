@@ -178,7 +178,7 @@ check_variables <- function(used, name, data, counts, home) {
     refuse(used, if (is.null(data)) {
       "was not found. Give the data frame that holds it as `data`."
     } else {
-      paste0("was not found among ", some(names(data), 12), ".")
+      paste0("was not found among ", some_labels(names(data), 12), ".")
     })
   }
 }

@@ -9,7 +9,7 @@ source(file.path(here, "tables.R"))
 # from one of our draws, since it can stick at a huge precision.
 stan_milliseconds <- function(model, fit, j) {
   scaled <- perfectsampling:::scale_for_prior(fit$model$design, fit$model$prior_sd)
-  y <- as.matrix(perfectsampling:::as_sparse_matrix(fit$model$data))
+  y <- unname(stats::model.frame(fit)[[1]])
   data <- list(
     samples = nrow(y), coefficients = ncol(scaled$x), x = scaled$x,
     hits = y[, fit$model$fitted[j]], trials = rowSums(y)

@@ -53,7 +53,7 @@ reference:
 articles:
 - title: Counts
   navbar: ~
-  contents: [perfectsampling, microbiome, fst, rates, priors, evidence]
+  contents: [perfectsampling, microbiome, rates, fst, priors]
 - title: Other models
   navbar: Other models
   contents: [mixtures, ising, chains]

@@ -12,7 +12,9 @@
 #'   of the overdispersion.
 #' @examples
 #' set.seed(1)
-#' fit <- dirmult_fit(occupationalStatus, rep(c("upper", "lower"), each = 4))
+#' fit <- dirmult_fit(
+#'   occupationalStatus, rep(c("upper", "lower"), each = 4)
+#' )
 #' differences <- compare_groups(fit, permutations = 999)
 #' summary(differences)
 #' plot(differences, effect = "difference")

@@ -54,7 +54,9 @@ coalescence_times <- function(y, block_size, runs = 100, prior = dirmult_prior()
 #' @inherit rdirmult_perfect references
 #' @examples
 #' set.seed(1)
-#' trace <- trace_bounds(occupationalStatus, block_size = 60, start = rep(100, 8))
+#' trace <- trace_bounds(
+#'   occupationalStatus, block_size = 60, start = rep(100, 8)
+#' )
 #' trace
 #' plot(trace)
 #' @export

@@ -11,7 +11,8 @@
 #' * The **convolution tree** integrates out the proportions, pairing the categories as in a
 #'   knock-out tournament. That leaves the concentration as a problem in one dimension, whatever its
 #'   prior. Each draw then divides the concentration among the categories, down the tree.
-#' * The **chord envelope** is rejection sampling, for gamma priors. It is used unless the table is
+#' * The **chord envelope** is rejection sampling, for gamma priors: it proposes from a simpler
+#'   density, made of straight lines above a curve on the log scale. It is used unless the table is
 #'   both deep and wide, or the prior very firm.
 #'
 #' @section In what sense it is exact:
@@ -27,7 +28,7 @@
 #'   depend on `n`, which may be 0. Its standard error `$log_evidence_se` is 0 from the tree, and at
 #'   most 0.01 from the envelope. Under an improper prior both are `NA`, and `$why_no_evidence`
 #'   gives the reason. `$steps` is 0 for every draw.
-#' @seealso [concentration_loglik()], [rdirmult_shared()], `vignette("evidence")`.
+#' @seealso [concentration_loglik()], [rdirmult_shared()], `vignette("priors")`.
 #' @examples
 #' set.seed(1)
 #' fit <- rdirmult_direct(10000, occupationalStatus, dirmult_weak_prior())

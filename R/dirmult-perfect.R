@@ -18,13 +18,13 @@
 #' ... blocks, with the bounds carried on; with `block_size = 1` it is the paper's vector algorithm.
 #' `vignette("method")` explains all of these.
 #'
-#' @section Hand-over:
+#' @section When another sampler makes the draws:
 #' The chains are slow when the concentration is much larger than the number of categories, and
 #' they cannot take every prior. If you leave `block_size`, `update`, `protocol` and `max_steps`
-#' alone, and the prior does not suit or a short pilot finds that a draw would take more than about
-#' 20 milliseconds, the draws come from [rdirmult_direct()] instead. A message says so, and
-#' `$block_size` is then `NA`. The choice depends on the model and the seed, never on `n` or a
-#' clock.
+#' alone, and the prior does not suit or a pilot (a short trial run) finds that a draw would take
+#' more than about 20 milliseconds, the call hands over: the draws come from [rdirmult_direct()]
+#' instead, and are just as exact. A message says so, and `$block_size` is then `NA`. The choice
+#' depends on the model and the seed, never on `n` or a clock.
 #'
 #' Name any of those settings and you get the chains, with a message if they will take more than 30
 #' seconds, or a `perfectsampling_limit_error` if coalescence is out of reach.
@@ -32,8 +32,8 @@
 #' @param n Whole number: how many draws.
 #' @param y Counts, with one row a sample and one column a category: a matrix, table, data frame, a
 #'   file's path, or another form that [count_table()] reads.
-#' @param prior A [dirmult_prior()] or [dirmult_weak_prior()]. The default is the paper's, which
-#'   is not weak.
+#' @param prior A [dirmult_prior()] or [dirmult_weak_prior()]. The default is the paper's: see
+#'   `vignette("priors")`.
 #' @param block_size Whole number: the updates in a block. `NULL` or `NA` chooses it from a short
 #'   pilot, as [tune_block_size()] does.
 #' @param update String: `"joint"` or `"componentwise"`.
@@ -53,7 +53,9 @@
 #' quantile(fit$concentration, c(0.025, 0.975))
 #'
 #' # The paper's own algorithm, on its first data set
-#' rdirmult_perfect(100, rbind(c(5, 10), c(6, 9)), block_size = 10, protocol = "doubling")
+#' rdirmult_perfect(
+#'   100, rbind(c(5, 10), c(6, 9)), block_size = 10, protocol = "doubling"
+#' )
 #' @export
 rdirmult_perfect <- function(n, y, prior = dirmult_prior(), block_size = NULL,
                              update = c("joint", "componentwise"),

@@ -3,11 +3,9 @@
 #' The proportions are Dirichlet(`delta`) and, independently, the concentration has a gamma prior, a
 #' density of your own, or a fixed value.
 #'
-#' `dirmult_prior()` with no arguments is Stein and Meng's prior, and the samplers' default: each
-#' alpha is Exp(1). **It is not weak.** With `k` categories it says that the concentration is `k`,
-#' give or take `sqrt(k)`, so it pulls the concentration down on narrow tables and up on wide ones.
-#' It also adds one pseudo-count to every category, which swamps a table of mostly rare ones.
-#' [summary()][summary.perfect_draws] says when this has happened.
+#' `dirmult_prior()` with no arguments is Stein and Meng's prior, under which each alpha is Exp(1).
+#' It is the default of [rdirmult_perfect()] and [rdirmult_direct()]. Read `vignette("priors")`
+#' before you rely on it. [summary()][summary.perfect_draws] says when it conflicts with the data.
 #'
 #' `dirmult_weak_prior()` lets the data speak. It spreads one pseudo-count over all the categories
 #' (Berger, Bernardo and Sun, 2015), and makes the square root of the overdispersion uniform, so the
@@ -48,11 +46,12 @@
 #' @seealso `vignette("priors")`.
 #' @references Berger, J. O., Bernardo, J. M. and Sun, D. (2015). Overall objective priors.
 #'   *Bayesian Analysis* 10, 189-221.
+#'   \doi{10.1214/14-BA915}
 #' @examples
 #' dirmult_prior()
 #' dirmult_weak_prior()
 #' dirmult_prior(delta = 0.5, shape = 1, rate = 0.001)
-#' dirmult_prior(log_density = function(concentration) dunif(concentration, 0, 500, log = TRUE))
+#' dirmult_prior(log_density = function(x) dunif(x, 0, 500, log = TRUE))
 #' dirmult_prior(concentration = 20)
 #' @export
 dirmult_prior <- function(delta = 1, shape = NULL, rate = 1, log_density = NULL,

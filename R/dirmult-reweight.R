@@ -33,7 +33,9 @@
 #' sum(weights(weaker) * weaker$concentration)
 #'
 #' # Log-normal concentration, uniform proportions
-#' reweight(fit, function(concentration, proportions) dlnorm(concentration, 2.5, 0.4, log = TRUE))
+#' reweight(fit, function(concentration, proportions) {
+#'   dlnorm(concentration, 2.5, 0.4, log = TRUE)
+#' })
 #' @export
 reweight <- function(fit, prior) {
   fit <- as_reweighable(fit)

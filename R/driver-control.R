@@ -40,11 +40,14 @@
 #' @return `perfect_control()`: a list of class `perfect_control`.
 #' @references Fill, J. A. (1998). An interruptible algorithm for perfect sampling via Markov
 #'   chains. *Annals of Applied Probability* 8, 131-162.
+#'   \doi{10.1214/aoap/1027961037}
 #' @examples
 #' y <- rbind(c(5, 10), c(6, 9))
 #' whole <- rdirmult_perfect(10, y, control = perfect_control(seed = 1))
 #' start <- rdirmult_perfect(4, y, control = perfect_control(seed = 1))
-#' rest <- rdirmult_perfect(6, y, control = perfect_control(seed = start$seed, first = 5))
+#' rest <- rdirmult_perfect(
+#'   6, y, control = perfect_control(seed = start$seed, first = 5)
+#' )
 #' identical(c(start, rest), whole)
 #' @export
 perfect_control <- function(threads = NULL, time_limit = Inf, progress = interactive(),

@@ -4,8 +4,8 @@
 #'
 #' If a block of `M` updates is coalescent with probability `p`, the expected time to coalescence
 #' lies between `M` and `M / p`. Small blocks seldom coalesce and large ones waste updates. This
-#' function estimates `p` for every `M` from pilot runs, and minimises the upper bound, which is
-#' exactly the expected number of steps under the restart protocol.
+#' function estimates `p` for every `M` from short trial runs, or pilots, and minimises the upper
+#' bound, which is exactly the expected number of steps under the restart protocol.
 #'
 #' The samplers do the same when `block_size = NULL`, with 4 to 50 runs according to their cost,
 #' and add a margin of 20% to 6% for the slow runs that so few would miss. Their number does not
@@ -30,7 +30,9 @@
 #' tuning <- tune_block_size(occupationalStatus)
 #' tuning
 #' plot(tuning)
-#' fit <- rdirmult_perfect(100, occupationalStatus, block_size = tuning$block_size)
+#' fit <- rdirmult_perfect(
+#'   100, occupationalStatus, block_size = tuning$block_size
+#' )
 #' @export
 tune_block_size <- function(y, prior = dirmult_prior(), update = "joint", runs = 100, ...,
                             max_steps = NULL, control = perfect_control()) {

@@ -16,7 +16,9 @@
 #' @return `x`, invisibly.
 #' @examples
 #' set.seed(1)
-#' fit <- betabinom_fit(cbind(ncases, ncontrols) ~ as.numeric(agegp) + alcgp, esoph)
+#' fit <- betabinom_fit(
+#'   cbind(ncases, ncontrols) ~ as.numeric(agegp) + alcgp, esoph
+#' )
 #' effects <- test_effects(fit, pairs = TRUE)
 #' effects
 #' plot(effects)

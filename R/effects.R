@@ -58,6 +58,7 @@
 #'   the formula.
 #' @references Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. *Biometrika*, 78,
 #'   301-304.
+#'   \doi{10.1093/biomet/78.2.301}
 #' @seealso [effect_tests] for printing.
 #' @examplesIf requireNamespace("vegan", quietly = TRUE)
 #' data(mite, mite.env, package = "vegan")

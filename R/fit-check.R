@@ -33,7 +33,9 @@
 #' set.seed(1)
 #' pooled <- dirmult_fit(mite)
 #' by_topography <- dirmult_fit(mite, ~Topo, mite.env)
-#' suppressWarnings(loo::loo_compare(loo::loo(pooled), loo::loo(by_topography)))
+#' suppressWarnings(
+#'   loo::loo_compare(loo::loo(pooled), loo::loo(by_topography))
+#' )
 #' @export
 pointwise_loglik <- function(fit, categories = NULL) {
   check_class(

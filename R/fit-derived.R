@@ -13,7 +13,9 @@
 #' set.seed(1)
 #' fit <- dirmult_fit(occupationalStatus)
 #' round(sample_proportions(fit), 3)
-#' apply(sample_proportions(fit, 2, draws = TRUE), 2, quantile, c(0.025, 0.975))
+#' apply(
+#'   sample_proportions(fit, 2, draws = TRUE), 2, quantile, c(0.025, 0.975)
+#' )
 #' @export
 sample_proportions <- function(fit, samples = NULL, draws = FALSE) {
   if (inherits(fit, "dirmult_shared")) {

@@ -20,7 +20,9 @@
 #'   [predictive_draws], [marginal_means].
 #' @examples
 #' set.seed(1)
-#' fit <- dirmult_fit(occupationalStatus, rep(c("upper", "lower"), each = 4))
+#' fit <- dirmult_fit(
+#'   occupationalStatus, rep(c("upper", "lower"), each = 4)
+#' )
 #' confint(fit, "overdispersion[upper]")
 #' plot(fit, "predictive")
 #' @name dirmult_fit_methods

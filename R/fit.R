@@ -2,7 +2,7 @@
 #'
 #' Answers how variable the samples are and what each group's composition is, with exact,
 #' independent posterior draws under a weak prior. Give the result to [compare_groups()] to find the
-#' categories that differ. `vignette("microbiome")` is a worked example.
+#' categories that differ. `vignette("perfectsampling")` is a worked example.
 #'
 #' @param y The counts, in any form that [count_table()] reads, or the path of a file. Or a
 #'   formula, as in `dirmult_fit(counts ~ diet, data)`, which takes the place of `group`.
@@ -33,17 +33,19 @@
 #'     order of `y`. It is the mean of the fitted distribution of the samples' shares.
 #'   * `$concentration`: a vector; or, by category, a matrix like the proportions, in which the
 #'     categories of the last table have the same values.
-#'   * `$overdispersion`: `1 / (1 + concentration)`.
+#'   * `$overdispersion`: `1 / (1 + concentration)`. Geneticists call it \eqn{F_{ST}}, and others
+#'     the intraclass correlation, or rho.
 #'
 #'   `$group` is a factor with an entry for each sample, and `$matching` says how they were matched.
 #'   `$log_evidence` is as in [rdirmult_direct()], and is no test of the groups: see
-#'   `vignette("evidence")`.
+#'   `vignette("priors")`.
 #'
 #'   By category, summaries give an overall overdispersion: the sum of the shares' variances over
 #'   the sum of `proportions * (1 - proportions)`. With one concentration that is the same number.
 #' @references Connor, R. J. and Mosimann, J. E. (1969). Concepts of independence for proportions
 #'   with a generalization of the Dirichlet distribution. *Journal of the American Statistical
 #'   Association*, 64, 194-206.
+#'   \doi{10.1080/01621459.1969.10500963}
 #' @seealso [dirmult_fit_methods], [predict.dirmult_fit()], [fitted.perfect_draws()], [model_parts],
 #'   [model_tidiers], [marginal_means], [dirmult_diversity()], [pointwise_loglik()].
 #' @examplesIf requireNamespace("vegan", quietly = TRUE)

@@ -21,7 +21,9 @@
 #' @inherit rmixweights_perfect references seealso
 #' @examples
 #' eruptions <- faithful$eruptions
-#' likelihood <- cbind(dnorm(eruptions, 2, 0.25), dnorm(eruptions, 4.3, 0.45))
+#' likelihood <- cbind(
+#'   dnorm(eruptions, 2, 0.25), dnorm(eruptions, 4.3, 0.45)
+#' )
 #' set.seed(1)
 #' fit <- rhmm_perfect(200, likelihood, states = TRUE)
 #' fit

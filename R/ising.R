@@ -60,6 +60,7 @@
 #'
 #'   Fill, J. A. (1998). An interruptible algorithm for perfect sampling via Markov chains. *Annals
 #'   of Applied Probability* 8, 131-162.
+#'   \doi{10.1214/aoap/1027961037}
 #' @seealso `vignette("ising")`.
 #' @examples
 #' network <- rbind(c(0, 1, -0.5), c(1, 0, 0.3), c(-0.5, 0.3, 0))
@@ -67,7 +68,8 @@
 #' rising_perfect(1000, network, thresholds = -0.2, responses = c(0L, 1L))
 #'
 #' critical <- log(1 + sqrt(2)) / 2
-#' plot(rising_perfect(1, ising_grid(40, torus = TRUE), beta = critical, method = "cluster"))
+#' torus <- ising_grid(40, torus = TRUE)
+#' plot(rising_perfect(1, torus, beta = critical, method = "cluster"))
 #' @export
 rising_perfect <- function(n, graph, thresholds = 0, beta = 1, responses = c(-1L, 1L),
                            method = c("cftp", "fill", "cluster", "elimination"),

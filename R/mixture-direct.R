@@ -22,7 +22,9 @@
 #' @seealso [component_probabilities()], `vignette("mixtures")`.
 #' @examples
 #' centres <- seq(1.5, 5, by = 0.5)
-#' likelihood <- outer(faithful$eruptions, setNames(centres, centres), dnorm, sd = 0.25)
+#' likelihood <- outer(
+#'   faithful$eruptions, setNames(centres, centres), dnorm, sd = 0.25
+#' )
 #' set.seed(1)
 #' rmixweights_direct(1000, likelihood)
 #' @export
@@ -106,8 +108,13 @@ heading.mixweights_draws <- function(x) c(NextMethod(), describe_evidence(x))
 #' @return A matrix with a row for each observation and a column for each component. Rows sum to 1.
 #' @examples
 #' set.seed(1)
-#' fit <- rmixnormal_direct(500, faithful$waiting, 2, sd = 6, prior_mean = 70, prior_sd = 20)
-#' plot(faithful$waiting, component_probabilities(fit)[, 2], ylab = "Chance of a long wait")
+#' fit <- rmixnormal_direct(
+#'   500, faithful$waiting, 2, sd = 6, prior_mean = 70, prior_sd = 20
+#' )
+#' plot(
+#'   faithful$waiting, component_probabilities(fit)[, 2],
+#'   ylab = "Chance of a long wait"
+#' )
 #' @export
 component_probabilities <- function(fit) {
   check_class(fit, "fit", c("mixweights_draws", "mixnormal_draws"), "one of the mixture samplers")

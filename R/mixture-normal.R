@@ -31,7 +31,9 @@
 #' @seealso [component_probabilities()], `vignette("mixtures")`.
 #' @examples
 #' set.seed(1)
-#' fit <- rmixnormal_direct(1000, faithful$waiting, 2, sd = 6, prior_mean = 70, prior_sd = 20)
+#' fit <- rmixnormal_direct(
+#'   1000, faithful$waiting, 2, sd = 6, prior_mean = 70, prior_sd = 20
+#' )
 #' fit
 #' plot(fit)
 #' @export

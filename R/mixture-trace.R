@@ -16,8 +16,13 @@
 #' @examples
 #' likelihood <- outer(faithful$eruptions, c(2, 3.5, 4.5), dnorm, sd = 0.5)
 #' set.seed(1)
-#' trace <- trace_mixweights(likelihood, block_size = 30, blocks = 3, threshold = 1e6)
-#' matplot(cbind(trace$lower[, 1], trace$state[, 1], trace$upper[, 1]), type = "l", ylab = "Count")
+#' trace <- trace_mixweights(
+#'   likelihood, block_size = 30, blocks = 3, threshold = 1e6
+#' )
+#' matplot(
+#'   cbind(trace$lower[, 1], trace$state[, 1], trace$upper[, 1]),
+#'   type = "l", ylab = "Count"
+#' )
 #' @export
 trace_mixweights <- function(likelihood, block_size, blocks = 1, prior = 1, log = FALSE,
                              threshold = NULL, control = perfect_control()) {

@@ -39,7 +39,9 @@
 #' @seealso `vignette("mixtures")`.
 #' @examples
 #' eruptions <- faithful$eruptions
-#' likelihood <- cbind(short = dnorm(eruptions, 2, 0.25), long = dnorm(eruptions, 4.3, 0.45))
+#' likelihood <- cbind(
+#'   short = dnorm(eruptions, 2, 0.25), long = dnorm(eruptions, 4.3, 0.45)
+#' )
 #' set.seed(1)
 #' rmixweights_perfect(1000, likelihood)
 #' @export

@@ -24,6 +24,7 @@
 #'   with missing values have rows of `NA`.
 #' @references Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile residuals. *Journal of
 #'   Computational and Graphical Statistics*, 5, 236-244.
+#'   \doi{10.1080/10618600.1996.10474708}
 #' @seealso [predict.betabinom_fit()], [model_parts], [model_tidiers].
 #' @examples
 #' set.seed(1)

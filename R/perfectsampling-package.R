@@ -5,7 +5,10 @@
 #'
 #' | To | Use |
 #' | --- | --- |
-#' | Analyse a table of counts | [count_table()], [dirmult_fit()], [compare_groups()] |
+#' | Read a table of counts | [count_table()] |
+#' | Learn how variable its samples are | [dirmult_fit()] |
+#' | Find the categories that change | [betabinom_fit()], [test_effects()] |
+#' | The same, for one grouping | [compare_groups()] |
 #' | Draw from the Dirichlet-multinomial posterior | [rdirmult_direct()], [rdirmult_perfect()] |
 #' | Share one concentration among tables | [rdirmult_shared()] |
 #' | Estimate mixture weights | [rmixweights_direct()], [rmixweights_perfect()] |
@@ -16,6 +19,8 @@
 #'
 #' Start with `vignette("perfectsampling")`. [perfect_control()] covers seeds, threads and time
 #' limits, and [perfect_draws] the results.
+#'
+#' \if{latex}{\out{\global\emergencystretch=12em}}
 #'
 #' @section Conditions:
 #' Errors inherit from `perfectsampling_error`, and have one of these classes as well.

@@ -2,7 +2,8 @@
 #'
 #' Regresses each category's share on the samples' covariates, with exact, independent posterior
 #' draws. Every category is set against the rest, and has a dispersion of its own. Give the result
-#' to [test_effects()] to find the categories that change.
+#' to [test_effects()] to find the categories that change. `vignette("microbiome")` is a worked
+#' example, and `vignette("rates")` sets it beside [glm()].
 #'
 #' @param formula A formula. Its left side is the counts, in any form that [count_table()] reads.
 #'   Two columns, as in `cbind(successes, failures)`, are one regression, of the first. Its right
@@ -74,13 +75,18 @@
 #'   * `$call`, `$terms`, `$xlevels`, `$contrasts` and `$na.action`, as for [lm()].
 #' @references Williams, D. A. (1982). Extra-binomial variation in logistic linear models. *Applied
 #'   Statistics*, 31, 144-148.
+#'   \doi{10.2307/2347977}
 #'
 #'   Mundlak, Y. (1978). On the pooling of time series and cross section data. *Econometrica*, 46,
 #'   69-85.
+#'   \doi{10.2307/1913646}
 #' @seealso [betabinom_fit_methods], [test_effects()].
 #' @examples
 #' set.seed(1)
-#' betabinom_fit(cbind(ncases, ncontrols) ~ as.numeric(agegp) + as.numeric(alcgp), esoph)
+#' betabinom_fit(
+#'   cbind(ncases, ncontrols) ~ as.numeric(agegp) + as.numeric(alcgp),
+#'   esoph
+#' )
 #' @examplesIf requireNamespace("vegan", quietly = TRUE)
 #' data(mite, mite.env, package = "vegan")
 #' betabinom_fit(mite ~ WatrCont + Topo, mite.env)

@@ -14,7 +14,9 @@
 #'   `upper`, a 95% upper confidence limit for the bound. Both are cut off at 1.
 #' @inherit perfect_control references
 #' @examples
-#' walk <- finite_chain(rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5)))
+#' walk <- finite_chain(
+#'   rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5))
+#' )
 #' set.seed(1)
 #' impatience_bound(walk, max_steps = 4)
 #' @export

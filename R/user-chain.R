@@ -20,7 +20,7 @@
 #' @param method String: `"cftp"`, `"read_once"` or `"fill"`.
 #' @param ... Not used. The arguments after it must be named.
 #' @param block_size Whole number: the updates in a block, or for `"fill"` the first length tried.
-#'   `NULL` means 1, except that `"read_once"` and composite chains get it from a short pilot, as in
+#'   `NULL` means 1, except that `"read_once"` and composite chains get it from a trial run, as in
 #'   [tune_block_size()].
 #' @param algorithm String, for `"fill"`. After a rejection, `"afresh"` (Algorithm 2.1) starts again
 #'   with new randomness, and `"extend"` (Algorithm 3.1) takes the same path further into the past.
@@ -47,7 +47,9 @@
 #'   *Random Structures and Algorithms* 16, 85-113.
 #' @seealso `vignette("chains")`, [check_chain()].
 #' @examples
-#' walk <- finite_chain(rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5)))
+#' walk <- finite_chain(
+#'   rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5))
+#' )
 #' set.seed(1)
 #' rchain_perfect(1000, walk)
 #' rchain_perfect(3, walk, method = "fill", tour = 6)$tours

@@ -64,7 +64,8 @@ includes the binomial coefficients, and its error falls with the number of draws
 \description{
 Regresses each category's share on the samples' covariates, with exact, independent posterior
 draws. Every category is set against the rest, and has a dispersion of its own. Give the result
-to \code{\link[=test_effects]{test_effects()}} to find the categories that change.
+to \code{\link[=test_effects]{test_effects()}} to find the categories that change. \code{vignette("microbiome")} is a worked
+example, and \code{vignette("rates")} sets it beside \code{\link[=glm]{glm()}}.
 }
 \section{The model}{
 
@@ -112,7 +113,10 @@ are kept.
 
 \examples{
 set.seed(1)
-betabinom_fit(cbind(ncases, ncontrols) ~ as.numeric(agegp) + as.numeric(alcgp), esoph)
+betabinom_fit(
+  cbind(ncases, ncontrols) ~ as.numeric(agegp) + as.numeric(alcgp),
+  esoph
+)
 \dontshow{if (requireNamespace("vegan", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 data(mite, mite.env, package = "vegan")
 betabinom_fit(mite ~ WatrCont + Topo, mite.env)
@@ -121,9 +125,11 @@ betabinom_fit(mite ~ WatrCont + Topo, mite.env)
 \references{
 Williams, D. A. (1982). Extra-binomial variation in logistic linear models. \emph{Applied
 Statistics}, 31, 144-148.
+\doi{10.2307/2347977}
 
 Mundlak, Y. (1978). On the pooling of time series and cross section data. \emph{Econometrica}, 46,
 69-85.
+\doi{10.2307/1913646}
 }
 \seealso{
 \link{betabinom_fit_methods}, \code{\link[=test_effects]{test_effects()}}.

@@ -44,7 +44,9 @@ a sign test at level 1e-6).
 }
 \examples{
 # A walk that reflects at its ends is not monotone
-step <- function(x, u) if (x == 0) 1 else if (x == 3) 2 else x + sign(u - 0.5)
+step <- function(x, u) {
+  if (x == 0) 1 else if (x == 3) 2 else x + sign(u - 0.5)
+}
 set.seed(1)
 check_chain(monotone_chain(step, bottom = 0, top = 3))
 }

@@ -22,8 +22,8 @@ file's path, or another form that \code{\link[=count_table]{count_table()}} read
 
 \item{runs}{Whole number: how many times to measure.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's, which
-is not weak.}
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's: see
+\code{vignette("priors")}.}
 
 \item{update}{String: \code{"joint"} or \code{"componentwise"}.}
 

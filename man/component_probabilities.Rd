@@ -17,6 +17,11 @@ Each observation's posterior probability of belonging to each component, average
 }
 \examples{
 set.seed(1)
-fit <- rmixnormal_direct(500, faithful$waiting, 2, sd = 6, prior_mean = 70, prior_sd = 20)
-plot(faithful$waiting, component_probabilities(fit)[, 2], ylab = "Chance of a long wait")
+fit <- rmixnormal_direct(
+  500, faithful$waiting, 2, sd = 6, prior_mean = 70, prior_sd = 20
+)
+plot(
+  faithful$waiting, component_probabilities(fit)[, 2],
+  ylab = "Chance of a long wait"
+)
 }

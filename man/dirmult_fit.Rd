@@ -45,12 +45,13 @@ each group, or the one entry \code{all}:
 order of \code{y}. It is the mean of the fitted distribution of the samples' shares.
 \item \verb{$concentration}: a vector; or, by category, a matrix like the proportions, in which the
 categories of the last table have the same values.
-\item \verb{$overdispersion}: \code{1 / (1 + concentration)}.
+\item \verb{$overdispersion}: \code{1 / (1 + concentration)}. Geneticists call it \eqn{F_{ST}}, and others
+the intraclass correlation, or rho.
 }
 
 \verb{$group} is a factor with an entry for each sample, and \verb{$matching} says how they were matched.
 \verb{$log_evidence} is as in \code{\link[=rdirmult_direct]{rdirmult_direct()}}, and is no test of the groups: see
-\code{vignette("evidence")}.
+\code{vignette("priors")}.
 
 By category, summaries give an overall overdispersion: the sum of the shares' variances over
 the sum of \code{proportions * (1 - proportions)}. With one concentration that is the same number.
@@ -58,7 +59,7 @@ the sum of \code{proportions * (1 - proportions)}. With one concentration that i
 \description{
 Answers how variable the samples are and what each group's composition is, with exact,
 independent posterior draws under a weak prior. Give the result to \code{\link[=compare_groups]{compare_groups()}} to find the
-categories that differ. \code{vignette("microbiome")} is a worked example.
+categories that differ. \code{vignette("perfectsampling")} is a worked example.
 }
 \section{A dispersion for each category}{
 
@@ -84,6 +85,7 @@ plot(fit)
 Connor, R. J. and Mosimann, J. E. (1969). Concepts of independence for proportions
 with a generalization of the Dirichlet distribution. \emph{Journal of the American Statistical
 Association}, 64, 194-206.
+\doi{10.1080/01621459.1969.10500963}
 }
 \seealso{
 \link{dirmult_fit_methods}, \code{\link[=predict.dirmult_fit]{predict.dirmult_fit()}}, \code{\link[=fitted.perfect_draws]{fitted.perfect_draws()}}, \link{model_parts},

@@ -41,7 +41,9 @@ A result of \code{\link[=dirmult_fit]{dirmult_fit()}} has every method of \link{
 }
 \examples{
 set.seed(1)
-fit <- dirmult_fit(occupationalStatus, rep(c("upper", "lower"), each = 4))
+fit <- dirmult_fit(
+  occupationalStatus, rep(c("upper", "lower"), each = 4)
+)
 confint(fit, "overdispersion[upper]")
 plot(fit, "predictive")
 }

@@ -44,11 +44,9 @@ The proportions are Dirichlet(\code{delta}) and, independently, the concentratio
 density of your own, or a fixed value.
 }
 \details{
-\code{dirmult_prior()} with no arguments is Stein and Meng's prior, and the samplers' default: each
-alpha is Exp(1). \strong{It is not weak.} With \code{k} categories it says that the concentration is \code{k},
-give or take \code{sqrt(k)}, so it pulls the concentration down on narrow tables and up on wide ones.
-It also adds one pseudo-count to every category, which swamps a table of mostly rare ones.
-\link[=summary.perfect_draws]{summary()} says when this has happened.
+\code{dirmult_prior()} with no arguments is Stein and Meng's prior, under which each alpha is Exp(1).
+It is the default of \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} and \code{\link[=rdirmult_direct]{rdirmult_direct()}}. Read \code{vignette("priors")}
+before you rely on it. \link[=summary.perfect_draws]{summary()} says when it conflicts with the data.
 
 \code{dirmult_weak_prior()} lets the data speak. It spreads one pseudo-count over all the categories
 (Berger, Bernardo and Sun, 2015), and makes the square root of the overdispersion uniform, so the
@@ -82,12 +80,13 @@ over to \code{rdirmult_direct()}.
 dirmult_prior()
 dirmult_weak_prior()
 dirmult_prior(delta = 0.5, shape = 1, rate = 0.001)
-dirmult_prior(log_density = function(concentration) dunif(concentration, 0, 500, log = TRUE))
+dirmult_prior(log_density = function(x) dunif(x, 0, 500, log = TRUE))
 dirmult_prior(concentration = 20)
 }
 \references{
 Berger, J. O., Bernardo, J. M. and Sun, D. (2015). Overall objective priors.
 \emph{Bayesian Analysis} 10, 189-221.
+\doi{10.1214/14-BA915}
 }
 \seealso{
 \code{vignette("priors")}.

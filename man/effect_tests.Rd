@@ -38,7 +38,9 @@ p-values. Points with q below 0.05 are filled. Its axis is in log odds, for one 
 }
 \examples{
 set.seed(1)
-fit <- betabinom_fit(cbind(ncases, ncontrols) ~ as.numeric(agegp) + alcgp, esoph)
+fit <- betabinom_fit(
+  cbind(ncases, ncontrols) ~ as.numeric(agegp) + alcgp, esoph
+)
 effects <- test_effects(fit, pairs = TRUE)
 effects
 plot(effects)

@@ -54,6 +54,7 @@ qqnorm(residuals(fit, "quantile"))
 \references{
 Dunn, P. K. and Smyth, G. K. (1996). Randomized quantile residuals. \emph{Journal of
 Computational and Graphical Statistics}, 5, 236-244.
+\doi{10.1080/10618600.1996.10474708}
 }
 \seealso{
 \code{\link[=predict.betabinom_fit]{predict.betabinom_fit()}}, \link{model_parts}, \link{model_tidiers}.

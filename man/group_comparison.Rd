@@ -33,7 +33,9 @@ axis. \code{as.data.frame()} gives every row, and so does any subset.
 }
 \examples{
 set.seed(1)
-fit <- dirmult_fit(occupationalStatus, rep(c("upper", "lower"), each = 4))
+fit <- dirmult_fit(
+  occupationalStatus, rep(c("upper", "lower"), each = 4)
+)
 differences <- compare_groups(fit, permutations = 999)
 summary(differences)
 plot(differences, effect = "difference")

@@ -36,11 +36,14 @@ start again. If that happens with probability \code{p}, your draws are within to
 \code{\link[=rchain_perfect]{rchain_perfect()}} never abandons a draw in that way.
 }
 \examples{
-walk <- finite_chain(rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5)))
+walk <- finite_chain(
+  rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5))
+)
 set.seed(1)
 impatience_bound(walk, max_steps = 4)
 }
 \references{
 Fill, J. A. (1998). An interruptible algorithm for perfect sampling via Markov
 chains. \emph{Annals of Applied Probability} 8, 131-162.
+\doi{10.1214/aoap/1027961037}
 }

@@ -109,15 +109,20 @@ own kernel; or, in the cross-monotone form, by any kernel that dominates it.
 \examples{
 # A walk on 0, ..., 5 that steps up with probability 0.4
 step <- function(x, u) if (u < 0.4) min(x + 1, 5) else max(x - 1, 0)
-impute <- function(from, to, u) if (to > from || to == 5) 0.4 * u else 0.4 + 0.6 * u
-walk <- monotone_chain(step, bottom = 0, top = 5, reverse = step, impute = impute)
+impute <- function(from, to, u) {
+  if (to > from || to == 5) 0.4 * u else 0.4 + 0.6 * u
+}
+walk <- monotone_chain(
+  step, bottom = 0, top = 5, reverse = step, impute = impute
+)
 set.seed(1)
 check_chain(walk)
 rchain_perfect(100, walk, method = "fill")
 
 # The same walk, with its sets described by their ends
 bounded <- bounding_chain(step,
-  bound = function(set, u) c(step(set[1], u), step(set[2], u)), whole = c(0, 5),
+  bound = function(set, u) c(step(set[1], u), step(set[2], u)),
+  whole = c(0, 5),
   singleton = function(set) if (set[1] == set[2]) set[1]
 )
 rchain_perfect(100, bounded, method = "read_once")

@@ -77,10 +77,13 @@ good, the one draw in progress is missing, a bias of the order of one over the n
 y <- rbind(c(5, 10), c(6, 9))
 whole <- rdirmult_perfect(10, y, control = perfect_control(seed = 1))
 start <- rdirmult_perfect(4, y, control = perfect_control(seed = 1))
-rest <- rdirmult_perfect(6, y, control = perfect_control(seed = start$seed, first = 5))
+rest <- rdirmult_perfect(
+  6, y, control = perfect_control(seed = start$seed, first = 5)
+)
 identical(c(start, rest), whole)
 }
 \references{
 Fill, J. A. (1998). An interruptible algorithm for perfect sampling via Markov
 chains. \emph{Annals of Applied Probability} 8, 131-162.
+\doi{10.1214/aoap/1027961037}
 }

@@ -12,7 +12,10 @@ of each other, so there is no burn-in and nothing to diagnose.
 \details{
 \tabular{ll}{
    To \tab Use \cr
-   Analyse a table of counts \tab \code{\link[=count_table]{count_table()}}, \code{\link[=dirmult_fit]{dirmult_fit()}}, \code{\link[=compare_groups]{compare_groups()}} \cr
+   Read a table of counts \tab \code{\link[=count_table]{count_table()}} \cr
+   Learn how variable its samples are \tab \code{\link[=dirmult_fit]{dirmult_fit()}} \cr
+   Find the categories that change \tab \code{\link[=betabinom_fit]{betabinom_fit()}}, \code{\link[=test_effects]{test_effects()}} \cr
+   The same, for one grouping \tab \code{\link[=compare_groups]{compare_groups()}} \cr
    Draw from the Dirichlet-multinomial posterior \tab \code{\link[=rdirmult_direct]{rdirmult_direct()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} \cr
    Share one concentration among tables \tab \code{\link[=rdirmult_shared]{rdirmult_shared()}} \cr
    Estimate mixture weights \tab \code{\link[=rmixweights_direct]{rmixweights_direct()}}, \code{\link[=rmixweights_perfect]{rmixweights_perfect()}} \cr
@@ -25,6 +28,8 @@ of each other, so there is no burn-in and nothing to diagnose.
 
 Start with \code{vignette("perfectsampling")}. \code{\link[=perfect_control]{perfect_control()}} covers seeds, threads and time
 limits, and \link{perfect_draws} the results.
+
+\if{latex}{\out{\global\emergencystretch=12em}}
 }
 \section{Conditions}{
 

@@ -57,6 +57,8 @@ data(mite, mite.env, package = "vegan")
 set.seed(1)
 pooled <- dirmult_fit(mite)
 by_topography <- dirmult_fit(mite, ~Topo, mite.env)
-suppressWarnings(loo::loo_compare(loo::loo(pooled), loo::loo(by_topography)))
+suppressWarnings(
+  loo::loo_compare(loo::loo(pooled), loo::loo(by_topography))
+)
 \dontshow{\}) # examplesIf}
 }

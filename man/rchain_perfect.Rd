@@ -29,7 +29,7 @@ rchain_perfect(
 \item{...}{Not used. The arguments after it must be named.}
 
 \item{block_size}{Whole number: the updates in a block, or for \code{"fill"} the first length tried.
-\code{NULL} means 1, except that \code{"read_once"} and composite chains get it from a short pilot, as in
+\code{NULL} means 1, except that \code{"read_once"} and composite chains get it from a trial run, as in
 \code{\link[=tune_block_size]{tune_block_size()}}.}
 
 \item{algorithm}{String, for \code{"fill"}. After a rejection, \code{"afresh"} (Algorithm 2.1) starts again
@@ -77,7 +77,9 @@ Randomness is replayed from streams, so memory does not grow with the number of 
 logarithmic number of states under \code{"fill"}.
 }
 \examples{
-walk <- finite_chain(rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5)))
+walk <- finite_chain(
+  rbind(c(0.5, 0.5, 0), c(0.5, 0, 0.5), c(0, 0.5, 0.5))
+)
 set.seed(1)
 rchain_perfect(1000, walk)
 rchain_perfect(3, walk, method = "fill", tour = 6)$tours

@@ -12,8 +12,8 @@ rdirmult_direct(n, y, prior = dirmult_prior(), control = perfect_control())
 \item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame, a
 file's path, or another form that \code{\link[=count_table]{count_table()}} reads.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's, which
-is not weak.}
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's: see
+\code{vignette("priors")}.}
 
 \item{control}{A \code{\link[=perfect_control]{perfect_control()}}.}
 }
@@ -37,7 +37,8 @@ There are two algorithms, both this package's own. \code{vignette("method")} der
 \item The \strong{convolution tree} integrates out the proportions, pairing the categories as in a
 knock-out tournament. That leaves the concentration as a problem in one dimension, whatever its
 prior. Each draw then divides the concentration among the categories, down the tree.
-\item The \strong{chord envelope} is rejection sampling, for gamma priors. It is used unless the table is
+\item The \strong{chord envelope} is rejection sampling, for gamma priors: it proposes from a simpler
+density, made of straight lines above a curve on the log scale. It is used unless the table is
 both deep and wide, or the prior very firm.
 }
 }
@@ -57,5 +58,5 @@ fit
 fit$log_evidence
 }
 \seealso{
-\code{\link[=concentration_loglik]{concentration_loglik()}}, \code{\link[=rdirmult_shared]{rdirmult_shared()}}, \code{vignette("evidence")}.
+\code{\link[=concentration_loglik]{concentration_loglik()}}, \code{\link[=rdirmult_shared]{rdirmult_shared()}}, \code{vignette("priors")}.
 }

@@ -21,8 +21,8 @@ rdirmult_perfect(
 \item{y}{Counts, with one row a sample and one column a category: a matrix, table, data frame, a
 file's path, or another form that \code{\link[=count_table]{count_table()}} reads.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's, which
-is not weak.}
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's: see
+\code{vignette("priors")}.}
 
 \item{block_size}{Whole number: the updates in a block. \code{NULL} or \code{NA} chooses it from a short
 pilot, as \code{\link[=tune_block_size]{tune_block_size()}} does.}
@@ -62,14 +62,14 @@ that state is carried through the others. \code{"doubling"} is Propp and Wilson'
 ... blocks, with the bounds carried on; with \code{block_size = 1} it is the paper's vector algorithm.
 \code{vignette("method")} explains all of these.
 }
-\section{Hand-over}{
+\section{When another sampler makes the draws}{
 
 The chains are slow when the concentration is much larger than the number of categories, and
 they cannot take every prior. If you leave \code{block_size}, \code{update}, \code{protocol} and \code{max_steps}
-alone, and the prior does not suit or a short pilot finds that a draw would take more than about
-20 milliseconds, the draws come from \code{\link[=rdirmult_direct]{rdirmult_direct()}} instead. A message says so, and
-\verb{$block_size} is then \code{NA}. The choice depends on the model and the seed, never on \code{n} or a
-clock.
+alone, and the prior does not suit or a pilot (a short trial run) finds that a draw would take
+more than about 20 milliseconds, the call hands over: the draws come from \code{\link[=rdirmult_direct]{rdirmult_direct()}}
+instead, and are just as exact. A message says so, and \verb{$block_size} is then \code{NA}. The choice
+depends on the model and the seed, never on \code{n} or a clock.
 
 Name any of those settings and you get the chains, with a message if they will take more than 30
 seconds, or a \code{perfectsampling_limit_error} if coalescence is out of reach.
@@ -82,7 +82,9 @@ fit
 quantile(fit$concentration, c(0.025, 0.975))
 
 # The paper's own algorithm, on its first data set
-rdirmult_perfect(100, rbind(c(5, 10), c(6, 9)), block_size = 10, protocol = "doubling")
+rdirmult_perfect(
+  100, rbind(c(5, 10), c(6, 9)), block_size = 10, protocol = "doubling"
+)
 }
 \references{
 Stein, N. M. and Meng, X.-L. (2013). Practical perfect sampling using composite

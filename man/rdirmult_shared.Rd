@@ -51,8 +51,8 @@ are exact and independent, by the convolution tree of \code{\link[=rdirmult_dire
 }
 \examples{
 loci <- list(
-  first = rbind(north = c(A = 30, a = 10), south = c(22, 18), east = c(35, 5)),
-  second = rbind(north = c(B = 12, b = 20, c = 8), south = c(20, 15, 5), east = c(9, 17, 14))
+  first = rbind(c(A = 30, a = 10), c(22, 18), c(35, 5)),
+  second = rbind(c(B = 12, b = 20, c = 8), c(20, 15, 5), c(9, 17, 14))
 )
 set.seed(1)
 rdirmult_shared(1000, loci)

@@ -51,7 +51,9 @@ weaker$ess
 sum(weights(weaker) * weaker$concentration)
 
 # Log-normal concentration, uniform proportions
-reweight(fit, function(concentration, proportions) dlnorm(concentration, 2.5, 0.4, log = TRUE))
+reweight(fit, function(concentration, proportions) {
+  dlnorm(concentration, 2.5, 0.4, log = TRUE)
+})
 }
 \references{
 Stein, N. M. and Meng, X.-L. (2013). Practical perfect sampling using composite

@@ -55,7 +55,9 @@ whole path by forward filtering and backward sampling, and bounds the chain by t
 }
 \examples{
 eruptions <- faithful$eruptions
-likelihood <- cbind(dnorm(eruptions, 2, 0.25), dnorm(eruptions, 4.3, 0.45))
+likelihood <- cbind(
+  dnorm(eruptions, 2, 0.25), dnorm(eruptions, 4.3, 0.45)
+)
 set.seed(1)
 fit <- rhmm_perfect(200, likelihood, states = TRUE)
 fit

@@ -99,7 +99,8 @@ set.seed(1)
 rising_perfect(1000, network, thresholds = -0.2, responses = c(0L, 1L))
 
 critical <- log(1 + sqrt(2)) / 2
-plot(rising_perfect(1, ising_grid(40, torus = TRUE), beta = critical, method = "cluster"))
+torus <- ising_grid(40, torus = TRUE)
+plot(rising_perfect(1, torus, beta = critical, method = "cluster"))
 }
 \references{
 Propp, J. G. and Wilson, D. B. (1996). Exact sampling with coupled Markov chains and
@@ -107,6 +108,7 @@ applications to statistical mechanics. \emph{Random Structures and Algorithms} 9
 
 Fill, J. A. (1998). An interruptible algorithm for perfect sampling via Markov chains. \emph{Annals
 of Applied Probability} 8, 131-162.
+\doi{10.1214/aoap/1027961037}
 }
 \seealso{
 \code{vignette("ising")}.

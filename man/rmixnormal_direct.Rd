@@ -64,7 +64,9 @@ need make it larger, and if draws are then out of reach the call ends with a
 
 \examples{
 set.seed(1)
-fit <- rmixnormal_direct(1000, faithful$waiting, 2, sd = 6, prior_mean = 70, prior_sd = 20)
+fit <- rmixnormal_direct(
+  1000, faithful$waiting, 2, sd = 6, prior_mean = 70, prior_sd = 20
+)
 fit
 plot(fit)
 }

@@ -50,7 +50,9 @@ chains of \code{\link[=rmixweights_perfect]{rmixweights_perfect()}}.
 
 \examples{
 centres <- seq(1.5, 5, by = 0.5)
-likelihood <- outer(faithful$eruptions, setNames(centres, centres), dnorm, sd = 0.25)
+likelihood <- outer(
+  faithful$eruptions, setNames(centres, centres), dnorm, sd = 0.25
+)
 set.seed(1)
 rmixweights_direct(1000, likelihood)
 }

@@ -73,7 +73,9 @@ components, a million observations and 1e7 cells. Beyond reach, the call ends wi
 
 \examples{
 eruptions <- faithful$eruptions
-likelihood <- cbind(short = dnorm(eruptions, 2, 0.25), long = dnorm(eruptions, 4.3, 0.45))
+likelihood <- cbind(
+  short = dnorm(eruptions, 2, 0.25), long = dnorm(eruptions, 4.3, 0.45)
+)
 set.seed(1)
 rmixweights_perfect(1000, likelihood)
 }

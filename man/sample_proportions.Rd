@@ -26,5 +26,7 @@ towards its group's proportions, the more so the fewer counts it has, and none i
 set.seed(1)
 fit <- dirmult_fit(occupationalStatus)
 round(sample_proportions(fit), 3)
-apply(sample_proportions(fit, 2, draws = TRUE), 2, quantile, c(0.025, 0.975))
+apply(
+  sample_proportions(fit, 2, draws = TRUE), 2, quantile, c(0.025, 0.975)
+)
 }

@@ -106,6 +106,7 @@ anova(fit)
 \references{
 Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. \emph{Biometrika}, 78,
 301-304.
+\doi{10.1093/biomet/78.2.301}
 }
 \seealso{
 \link{effect_tests} for printing.

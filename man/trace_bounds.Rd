@@ -26,8 +26,8 @@ file's path, or another form that \code{\link[=count_table]{count_table()}} read
 
 \item{block_size}{Whole number: the updates to record.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's, which
-is not weak.}
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's: see
+\code{vignette("priors")}.}
 
 \item{update}{String: \code{"joint"} or \code{"componentwise"}.}
 
@@ -60,7 +60,9 @@ state is \code{z}, a latent count for each category, which \code{vignette("metho
 }
 \examples{
 set.seed(1)
-trace <- trace_bounds(occupationalStatus, block_size = 60, start = rep(100, 8))
+trace <- trace_bounds(
+  occupationalStatus, block_size = 60, start = rep(100, 8)
+)
 trace
 plot(trace)
 }

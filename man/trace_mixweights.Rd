@@ -45,8 +45,13 @@ runs on through them all. This shows how the bounds close; its states are not ex
 \examples{
 likelihood <- outer(faithful$eruptions, c(2, 3.5, 4.5), dnorm, sd = 0.5)
 set.seed(1)
-trace <- trace_mixweights(likelihood, block_size = 30, blocks = 3, threshold = 1e6)
-matplot(cbind(trace$lower[, 1], trace$state[, 1], trace$upper[, 1]), type = "l", ylab = "Count")
+trace <- trace_mixweights(
+  likelihood, block_size = 30, blocks = 3, threshold = 1e6
+)
+matplot(
+  cbind(trace$lower[, 1], trace$state[, 1], trace$upper[, 1]),
+  type = "l", ylab = "Count"
+)
 }
 \seealso{
 \code{vignette("mixtures")}, and \code{\link[=trace_bounds]{trace_bounds()}} for the Dirichlet-multinomial.

@@ -24,8 +24,8 @@ tune_block_size(
 \item{y}{Counts, in any form that \code{\link[=count_table]{count_table()}} reads; or a chain for \code{\link[=rchain_perfect]{rchain_perfect()}}, in
 which case \code{prior} and \code{update} are ignored.}
 
-\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's, which
-is not weak.}
+\item{prior}{A \code{\link[=dirmult_prior]{dirmult_prior()}} or \code{\link[=dirmult_weak_prior]{dirmult_weak_prior()}}. The default is the paper's: see
+\code{vignette("priors")}.}
 
 \item{update}{String: \code{"joint"} or \code{"componentwise"}.}
 
@@ -48,8 +48,8 @@ coalescence \code{p_coalesce}, its standard error \code{se}, and Theorem 1's bou
 \description{
 If a block of \code{M} updates is coalescent with probability \code{p}, the expected time to coalescence
 lies between \code{M} and \code{M / p}. Small blocks seldom coalesce and large ones waste updates. This
-function estimates \code{p} for every \code{M} from pilot runs, and minimises the upper bound, which is
-exactly the expected number of steps under the restart protocol.
+function estimates \code{p} for every \code{M} from short trial runs, or pilots, and minimises the upper
+bound, which is exactly the expected number of steps under the restart protocol.
 }
 \details{
 The samplers do the same when \code{block_size = NULL}, with 4 to 50 runs according to their cost,
@@ -62,7 +62,9 @@ set.seed(1)
 tuning <- tune_block_size(occupationalStatus)
 tuning
 plot(tuning)
-fit <- rdirmult_perfect(100, occupationalStatus, block_size = tuning$block_size)
+fit <- rdirmult_perfect(
+  100, occupationalStatus, block_size = tuning$block_size
+)
 }
 \references{
 Stein, N. M. and Meng, X.-L. (2013). Practical perfect sampling using composite

@@ -6,14 +6,14 @@
 #' | To | Use |
 #' | --- | --- |
 #' | Read a table of counts | [count_table()] |
-#' | Learn how variable its samples are | [dirmult_fit()] |
+#' | Measure its samples' variation | [dirmult_fit()] |
 #' | Find the categories that change | [betabinom_fit()], [test_effects()] |
 #' | The same, for one grouping | [compare_groups()] |
-#' | Draw from the Dirichlet-multinomial posterior | [rdirmult_direct()], [rdirmult_perfect()] |
-#' | Share one concentration among tables | [rdirmult_shared()] |
+#' | Draw Dirichlet-multinomial alphas | [rdirmult_direct()], [rdirmult_perfect()] |
+#' | Pool tables' concentration | [rdirmult_shared()] |
 #' | Estimate mixture weights | [rmixweights_direct()], [rmixweights_perfect()] |
-#' | Estimate a normal mixture's means too | [rmixnormal_direct()] |
-#' | Fit a two-state hidden Markov model | [rhmm_perfect()] |
+#' | Estimate normal means too | [rmixnormal_direct()] |
+#' | Fit a hidden Markov model | [rhmm_perfect()] |
 #' | Simulate an Ising model | [rising_perfect()] |
 #' | Sample your own Markov chain | [rchain_perfect()] |
 #'
@@ -40,7 +40,6 @@
 #'   default is the widest that the processor has. It changes the speed and never the draws.
 #'
 #' @useDynLib perfectsampling, .registration = TRUE
-#' @keywords internal
 "_PACKAGE"
 
 # The process that loaded the package, and the draws of the last run that was cut short.

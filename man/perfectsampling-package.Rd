@@ -59,4 +59,3 @@ default is the widest that the processor has. It changes the speed and never the
 \strong{Maintainer}: The perfectsampling authors \email{perfectsampling@example.org} [copyright holder]
 
 }
-\keyword{internal}

@@ -86,7 +86,8 @@ prepare_weights <- function(sampler, run, model, log_scale, count) {
   ready_to_reject(sampler, run, spec, envelope$log_mass + log_scale, count)
 }
 
-# The envelope as src/mixture/weights/direct.h wants it. Rows of weight 1 come together, being quicker.
+# The envelope as src/mixture/weights/direct.h wants it. Rows of weight 1 come together,
+# being quicker.
 envelope_spec <- function(envelope, mixture) {
   weight <- envelope$row_weight
   rows <- c(order(weight != 1), rep(1, -length(weight) %% 8))

@@ -13,14 +13,14 @@ of each other, so there is no burn-in and nothing to diagnose.
 \tabular{ll}{
    To \tab Use \cr
    Read a table of counts \tab \code{\link[=count_table]{count_table()}} \cr
-   Learn how variable its samples are \tab \code{\link[=dirmult_fit]{dirmult_fit()}} \cr
+   Measure its samples' variation \tab \code{\link[=dirmult_fit]{dirmult_fit()}} \cr
    Find the categories that change \tab \code{\link[=betabinom_fit]{betabinom_fit()}}, \code{\link[=test_effects]{test_effects()}} \cr
    The same, for one grouping \tab \code{\link[=compare_groups]{compare_groups()}} \cr
-   Draw from the Dirichlet-multinomial posterior \tab \code{\link[=rdirmult_direct]{rdirmult_direct()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} \cr
-   Share one concentration among tables \tab \code{\link[=rdirmult_shared]{rdirmult_shared()}} \cr
+   Draw Dirichlet-multinomial alphas \tab \code{\link[=rdirmult_direct]{rdirmult_direct()}}, \code{\link[=rdirmult_perfect]{rdirmult_perfect()}} \cr
+   Pool tables' concentration \tab \code{\link[=rdirmult_shared]{rdirmult_shared()}} \cr
    Estimate mixture weights \tab \code{\link[=rmixweights_direct]{rmixweights_direct()}}, \code{\link[=rmixweights_perfect]{rmixweights_perfect()}} \cr
-   Estimate a normal mixture's means too \tab \code{\link[=rmixnormal_direct]{rmixnormal_direct()}} \cr
-   Fit a two-state hidden Markov model \tab \code{\link[=rhmm_perfect]{rhmm_perfect()}} \cr
+   Estimate normal means too \tab \code{\link[=rmixnormal_direct]{rmixnormal_direct()}} \cr
+   Fit a hidden Markov model \tab \code{\link[=rhmm_perfect]{rhmm_perfect()}} \cr
    Simulate an Ising model \tab \code{\link[=rising_perfect]{rising_perfect()}} \cr
    Sample your own Markov chain \tab \code{\link[=rchain_perfect]{rchain_perfect()}} \cr
 }

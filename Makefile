@@ -11,11 +11,12 @@ test: install
 	$(R_RUN) 'install_missing(c("testthat", "withr")); run_tests()'
 
 long: install
-	$(R_RUN) 'install_missing(c("testthat", "withr")); run_tests("tests/long")'
+	PERFECTSAMPLING_TEST_SIZE=full $(R_RUN) 'install_missing(c("testthat", "withr")); run_tests()'
+	TESTTHAT_PARALLEL=false $(R_RUN) 'run_tests("tests/long")'
 
 install:
 	$(R_RUN) 'install_missing("Matrix")'
-	R CMD INSTALL --preclean --clean .
+	MAKEFLAGS=-j2 R CMD INSTALL --preclean --clean .
 
 docs:
 	$(R_RUN) 'install_missing(c("roxygen2", "pkgbuild")); roxygen2::roxygenise(); pkgbuild::clean_dll()'

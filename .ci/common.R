@@ -17,19 +17,87 @@ install_missing <- function(packages) {
 }
 
 # Tests the installed package, and ends with a count of the tests. `slow` includes the tests that
-# CRAN skips.
+# CRAN skips. Files run in two processes, unless TESTTHAT_PARALLEL is false.
 run_tests <- function(path = "tests/testthat", ..., slow = TRUE) {
-  Sys.setenv(NOT_CRAN = tolower(slow))
+  # A waiting thread would otherwise spin on the core that the other process needs.
+  Sys.setenv(NOT_CRAN = tolower(slow), OMP_WAIT_POLICY = "passive")
+  reporter <- testthat::SummaryReporter$new()
+  reporter$capabilities$parallel_support <- TRUE
   results <- as.data.frame(testthat::test_dir(path,
-    package = "perfectsampling", load_package = "installed", reporter = "summary",
+    package = "perfectsampling", load_package = "installed", reporter = reporter,
     stop_on_failure = FALSE, ...
   ))
-  failed <- results$failed > 0 | results$error | results$warning > 0
+  failed <- has_failed(results)
   skipped <- results$skipped & !failed
-  cat(
-    sum(!failed & !skipped), " passed, ", sum(failed), " failed",
-    if (any(skipped)) paste0(", ", sum(skipped), " skipped"), "\n",
-    sep = ""
-  )
-  quit(status = as.integer(any(failed) || nrow(results) == 0))
+  finish(sum(!failed & !skipped), sum(failed), c(skipped = sum(skipped)))
+}
+
+has_failed <- function(results) results$failed > 0 | results$error | results$warning > 0
+
+finish <- function(passed, failed, others) {
+  counts <- c(passed = passed, failed = failed, others[others > 0])
+  writeLines(toString(paste(counts, names(counts))))
+  quit(status = as.integer(failed > 0 || passed == 0))
+}
+
+# Every test that the long suite has or enlarges, as a function that runs it.
+long_tests <- function() {
+  Sys.setenv(NOT_CRAN = "true", PERFECTSAMPLING_TEST_SIZE = "full")
+  library(testthat)
+  library(perfectsampling)
+  setwd("tests/long")
+  helpers <- testthat::test_env("perfectsampling")
+  sys.source("helper.R", helpers)
+  switches <- c("sized", "random_trials", "skip_unless_full_size")
+  uses_switch <- function(code) any(switches %in% all.names(code))
+  quick <- Filter(function(file) uses_switch(parse(file)), Sys.glob("../testthat/test-*.R"))
+  tests <- list()
+  for (file in c(Sys.glob("test-*.R"), quick)) {
+    home <- new.env(parent = helpers)
+    home$test_that <- function(desc, code) {
+      call <- bquote(testthat::test_that(.(desc), .(substitute(code))))
+      # A test in a loop needs the loop's variables as they are now.
+      frame <- list2env(as.list(parent.frame()), parent = parent.frame())
+      if (!file %in% quick || uses_switch(call)) {
+        tests[[paste0(basename(file), ": ", desc)]] <<- function() eval(call, frame)
+      }
+    }
+    sys.source(file, home)
+  }
+  tests
+}
+
+# Runs long tests, in an order that the commit's `hash` sets, until the time is up. One that takes
+# more than half of the time is cut off, and left to `make long`.
+run_long_sample <- function(hash, seconds = 200) {
+  deadline <- Sys.time() + seconds
+  tests <- long_tests()
+  set.seed(strtoi(substr(hash, 1, 7), 16))
+  outcomes <- character()
+  for (name in sample(names(tests))) {
+    left <- as.double(deadline - Sys.time(), units = "secs")
+    if (left < 5) break
+    outcomes[name] <- outcome_within(tests[[name]], min(left, seconds / 2))
+    cat("\n", outcomes[name], ": ", name, "\n", sep = "")
+  }
+  count <- function(outcome) sum(outcomes == outcome)
+  others <- c(skipped = count("skipped"), "cut off" = count("cut off"))
+  finish(count("passed"), count("FAILED"), c(others, "not run" = length(tests) - length(outcomes)))
+}
+
+outcome_within <- function(test, seconds) {
+  job <- parallel::mcparallel({
+    results <- testthat::ListReporter$new()
+    both <- testthat::MultiReporter$new(list(results, testthat::SummaryReporter$new()))
+    testthat::with_reporter(both, test())
+    summary <- as.data.frame(results$get_results())
+    if (has_failed(summary)) "FAILED" else if (summary$skipped) "skipped" else "passed"
+  })
+  outcome <- parallel::mccollect(job, wait = FALSE, timeout = seconds)
+  if (is.null(outcome)) {
+    tools::pskill(job$pid, tools::SIGKILL)
+    suppressWarnings(parallel::mccollect(job))
+    return("cut off")
+  }
+  if (isTRUE(outcome[[1]] %in% c("passed", "skipped"))) outcome[[1]] else "FAILED"
 }

@@ -48,6 +48,6 @@ step_arm() {
   install_with 'CC = aarch64-linux-gnu-gcc' 'CFLAGS = -O2 -Wall -Wextra -Werror' 'LDFLAGS =' \
     'LIBR =' 'BLAS_LIBS =' 'FLIBS =' \
     "LAPACK_LIBS = $arm/usr/lib/aarch64-linux-gnu/lapack/liblapack.so.3"
-  R_LIBS=$R_LIBS:$arm/usr/lib/R/site-library "$arm/usr/lib/R/bin/R" --no-echo \
+  TESTTHAT_PARALLEL=false R_LIBS=$R_LIBS:$arm/usr/lib/R/site-library "$arm/usr/lib/R/bin/R" --no-echo \
     -e 'source(".ci/common.R"); stopifnot(R.version$arch == "aarch64"); run_tests(slow = FALSE)'
 }

@@ -42,24 +42,29 @@ dirmult_case <- function(sampler, largest_total, firmness = 1, rates = c(-0.5, 0
   }
 }
 
-test_that("the Dirichlet-multinomial samplers are calibrated", {
-  joint <- function(...) rdirmult_perfect(..., update = "joint")
-  componentwise <- function(...) rdirmult_perfect(..., update = "componentwise")
-  doubling <- function(...) rdirmult_perfect(..., protocol = "doubling")
-  check <- function(name, cases, ...) {
-    expect_reported(name, p_of_calibration(cases, dirmult_case(...)))
-  }
-  check("calibration: direct", 10000, rdirmult_direct, 1e6, firmness = 5, rates = c(-3, 1))
-  check("calibration: joint", 5000, joint, 300)
-  check("calibration: componentwise", 1000, componentwise, 20)
-  check("calibration: doubling", 1000, doubling, 20)
-  check("calibration: log density", 500, componentwise, 10, own_prior = "lomax")
-  check("calibration: tree, log density", 2000, rdirmult_direct, 1e4, own_prior = "lomax")
-  check("calibration: tree, weak prior", 3000, rdirmult_direct, 1e6, own_prior = "weak")
-})
+joint <- function(...) rdirmult_perfect(..., update = "joint")
+componentwise <- function(...) rdirmult_perfect(..., update = "componentwise")
+doubling <- function(...) rdirmult_perfect(..., protocol = "doubling")
 
-test_that("the mixture sampler is calibrated", {
-  for (bounds in c("auto", "exact", "interval")) {
+# The number of cases, and how to make one.
+dirmult_cases <- list(
+  direct = list(10000, dirmult_case(rdirmult_direct, 1e6, firmness = 5, rates = c(-3, 1))),
+  joint = list(5000, dirmult_case(joint, 300)),
+  componentwise = list(1000, dirmult_case(componentwise, 20)),
+  doubling = list(1000, dirmult_case(doubling, 20)),
+  "log density" = list(500, dirmult_case(componentwise, 10, own_prior = "lomax")),
+  "tree, log density" = list(2000, dirmult_case(rdirmult_direct, 1e4, own_prior = "lomax")),
+  "tree, weak prior" = list(3000, dirmult_case(rdirmult_direct, 1e6, own_prior = "weak"))
+)
+
+for (name in names(dirmult_cases)) {
+  test_that(paste("the Dirichlet-multinomial sampler is calibrated:", name), {
+    expect_reported(paste("calibration:", name), do.call(p_of_calibration, dirmult_cases[[name]]))
+  })
+}
+
+for (bounds in c("auto", "exact", "interval")) {
+  test_that(paste("the mixture sampler is calibrated:", bounds), {
     expect_reported(paste("calibration: mixture,", bounds), p_of_calibration(3000, function() {
       r <- sample(2:4, 1)
       prior <- 10^runif(r, -0.5, 0.5)
@@ -69,8 +74,8 @@ test_that("the mixture sampler is calibrated", {
       fit <- rmixweights_perfect(draws_each, outer(x, means, dnorm), prior, bounds = bounds)
       list(truth = weights[1:2], draws = fit$weights[, 1:2])
     }))
-  }
-})
+  })
+}
 
 test_that("the direct sampler of weights is calibrated", {
   expect_reported("calibration: weights, direct", p_of_calibration(3000, function() {

@@ -2,28 +2,35 @@
 
 million <- 1e6
 
-test_that("the Dirichlet-multinomial samplers agree with the oracle", {
-  y <- diag(c(3, 3))
-  prior <- dirmult_prior(shape = 0.5, rate = 0.1)
-  check <- function(name, y, prior, sampler, ...) {
-    truth <- dirmult_oracle(y, prior, grid = seq(-60, 12, by = 0.002))
-    expect_reported(name, p_of_dirmult(sampler(million, y, prior, ..., control = seeded()), truth))
-  }
-  check("million: direct, paper's table", paper_2, dirmult_prior(), rdirmult_direct)
-  check("million: direct, wide prior", y, prior, rdirmult_direct)
-  check(
-    "million: direct, firm prior", paper_2, dirmult_prior(shape = 50, rate = 2), rdirmult_direct
-  )
-  check("million: joint, paper's table", paper_2, dirmult_prior(), rdirmult_perfect, 8)
-  check("million: joint, wide prior", y, prior, rdirmult_perfect, 2)
-  check(
-    "million: joint, long cells", rbind(c(400, 3), c(40, 150)), dirmult_prior(), rdirmult_perfect,
-    14
-  )
-  small <- rbind(c(3, 1))
-  check("million: componentwise", small, dirmult_prior(), rdirmult_perfect, 2, "componentwise")
-  check("million: doubling", small, dirmult_prior(), rdirmult_perfect, 2, protocol = "doubling")
-})
+dirmult_case <- function(sampler, y, prior = dirmult_prior(), ...) {
+  list(sampler = sampler, y = y, prior = prior, settings = list(...))
+}
+
+wide_prior <- dirmult_prior(shape = 0.5, rate = 0.1)
+dirmult_cases <- list(
+  "direct, paper's table" = dirmult_case(rdirmult_direct, paper_2),
+  "direct, wide prior" = dirmult_case(rdirmult_direct, diag(c(3, 3)), wide_prior),
+  "direct, firm prior" = dirmult_case(rdirmult_direct, paper_2, dirmult_prior(1, 50, 2)),
+  "joint, paper's table" = dirmult_case(rdirmult_perfect, paper_2, block_size = 8),
+  "joint, wide prior" = dirmult_case(rdirmult_perfect, diag(c(3, 3)), wide_prior, block_size = 2),
+  "joint, long cells" = dirmult_case(
+    rdirmult_perfect, rbind(c(400, 3), c(40, 150)), block_size = 14
+  ),
+  componentwise = dirmult_case(
+    rdirmult_perfect, rbind(c(3, 1)), block_size = 2, update = "componentwise"
+  ),
+  doubling = dirmult_case(rdirmult_perfect, rbind(c(3, 1)), block_size = 2, protocol = "doubling")
+)
+
+for (name in names(dirmult_cases)) {
+  test_that(paste("the Dirichlet-multinomial sampler agrees with the oracle:", name), {
+    case <- dirmult_cases[[name]]
+    truth <- dirmult_oracle(case$y, case$prior, grid = seq(-60, 12, by = 0.002))
+    arguments <- c(list(million, case$y, case$prior, control = seeded()), case$settings)
+    fit <- do.call(case$sampler, arguments)
+    expect_reported(paste("million:", name), p_of_dirmult(fit, truth))
+  })
+}
 
 test_that("the convolution tree agrees with the oracle", {
   check <- function(name, y, prior) {

@@ -5,10 +5,17 @@ paper_2 <- rbind(c(10, 20), c(12, 18))
 
 log_plus <- function(a, b) {
   top <- pmax(a, b)
-  ifelse(top == -Inf, -Inf, top + log1p(exp(-abs(a - b))))
+  replace(top + log1p(exp(-abs(a - b))), top == -Inf, -Inf)
 }
 
 log_total <- function(x) max(x) + log(sum(exp(x - max(x))))
+
+# The log of a polynomial at exp(x), from the logs of its coefficients.
+log_polynomial <- function(terms, x) {
+  values <- outer(x, seq_along(terms) - 1) + rep(terms, each = length(x))
+  top <- values[cbind(seq_along(x), max.col(values, "first"))]
+  top + log(rowSums(exp(values - top)))
+}
 
 # Log coefficients of 1, a, a^2, ... in the product of a column's rising factorials.
 rising_polynomial <- function(counts) {
@@ -53,8 +60,8 @@ dirmult_oracle <- function(y, prior = dirmult_prior(), grid = seq(-25, 12, by = 
     prior$log_density(omega)
   }
   log_base <- log_prior + grid + log(grid[2] - grid[1])
-  for (total in rowSums(y)) {
-    log_base <- log_base - log_rising_by_terms(omega, total)
+  for (total in unique(rowSums(y))) {
+    log_base <- log_base - sum(rowSums(y) == total) * log_rising_by_terms(omega, total)
   }
   column_terms <- function(j, shift = 0) {
     terms <- rising_polynomial(y[, j])
@@ -67,7 +74,7 @@ dirmult_oracle <- function(y, prior = dirmult_prior(), grid = seq(-25, 12, by = 
     terms <- log_convolve(others, column_terms(1, shift))
     z <- seq_along(terms) - 1
     terms <- terms + lgamma(sum(delta)) - lgamma(sum(delta) + shift + z)
-    log_base + vapply(grid, function(x) log_total(terms + z * x), 0)
+    log_base + log_polynomial(terms, grid)
   }
   masses <- lapply(0:2, log_mass)
   log_sum <- log_total(masses[[1]])

@@ -21,3 +21,13 @@ long_named <- function(groups = 9) {
   y <- withr::with_seed(1, rdirmultinom(4 * groups, 200, stats::setNames(c(8, 6, 4, 2), labels)))
   list(y = y, site = gl(groups, 4, labels = paste("Freshwater sampling station", seq_len(groups))))
 }
+
+herds <- withr::with_seed(1, {
+  herds <- data.frame(herd = gl(10, 3), period = gl(3, 1, 30), age = runif(30, 1, 9))[-c(3, 5, 9), ]
+  chance <- plogis(c(-1, -2, -3)[herds$period] + rnorm(10, 0, 0.2)[herds$herd])
+  cbind(herds, ill = rbinom(27, 400, chance))
+})
+
+regress_herds <- function() {
+  betabinom_fit(cbind(ill, 400 - ill) ~ period, herds, ~herd, control = seeded())
+}

@@ -1,8 +1,5 @@
 # Random input, of ordinary kinds and of every size.
 
-# The long suite raises the scale.
-random_trials <- function(count) seq_len(count * getOption("perfectsampling.test_scale", 1))
-
 log_uniform <- function(low, high, count = 1) exp(runif(count, log(low), log(high)))
 
 random_table <- function(rows, columns) {

@@ -51,6 +51,7 @@ test_that("a prior that cannot be resolved names one that can", {
 })
 
 test_that("each mixture sampler points to one that takes the model", {
+  skip_unless_full_size()
   set.seed(1)
   overlapping <- outer(rnorm(400, 4, 2), 1:8, dnorm)
   for (bounds in c("exact", "interval")) {
@@ -94,7 +95,7 @@ test_that("an Ising method that fails says to leave the choice open", {
     rising_perfect(2, dense, beta = 0.01)
   )
   expect_way_out(
-    rising_perfect(2, dense, method = "cftp", max_steps = 100), "Leave out `method` and",
+    rising_perfect(2, dense, method = "cftp", max_steps = 100), "Leave out `method`,",
     rising_perfect(2, dense)
   )
 })

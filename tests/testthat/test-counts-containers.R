@@ -99,3 +99,66 @@ test_that("genotypes give a table for each locus", {
     expect_input_error(count_table(path), readers[[type]])
   }
 })
+
+test_that("Bioconductor's containers give the same counts", {
+  skip_on_cran()
+  for (package in c("phyloseq", "SummarizedExperiment")) skip_if_not_installed(package)
+  expect_same_counts <- function(y) expect_equal(as_counts(y), as_counts(woods))
+  by_taxon <- phyloseq::otu_table(t(woods), taxa_are_rows = TRUE)
+  expect_same_counts(by_taxon)
+  expect_same_counts(phyloseq::otu_table(woods, taxa_are_rows = FALSE))
+  about <- phyloseq::sample_data(data.frame(site = 1:12, row.names = rownames(woods)))
+  expect_same_counts(phyloseq::phyloseq(by_taxon, about))
+  experiment <- SummarizedExperiment::SummarizedExperiment
+  expect_same_counts(experiment(list(shares = t(woods) / 7, counts = t(woods))))
+  expect_input_error(count_table(experiment(list(array(1, 2:4)))), "assay.*3 dimensions")
+  expect_same_counts(experiment(list(Matrix::Matrix(t(woods), sparse = TRUE))))
+})
+
+test_that("a table of 19,216 categories needs little memory beyond its output", {
+  skip_unless_full_size()
+  y <- package_table("GlobalPatterns", "phyloseq")
+  y <- t(methods::as(phyloseq::otu_table(y), "matrix"))
+  before <- sum(gc(reset = TRUE)[, 2])
+  fit <- rdirmult_direct(100, y, control = seeded())
+  after <- gc()
+  expect_lt(sum(after[, ncol(after)]) - before, 2 * 100 * 19216 * 16 / 1e6 + 200)
+  expect_equal(rowSums(fit$alpha), fit$concentration)
+  expect_lt(length(capture.output(print(summary(fit)))), 45)
+})
+
+test_that("a formula finds the sample data of phyloseq and SummarizedExperiment objects", {
+  skip_if_not_installed("phyloseq")
+  skip_if_not_installed("SummarizedExperiment")
+  skip_on_cran()
+  meta <- data.frame(soil = wood_soil, depth = 1:12, row.names = rownames(woods))
+  objects <- list(
+    phyloseq::phyloseq(phyloseq::otu_table(t(woods), TRUE), phyloseq::sample_data(meta[12:1, ])),
+    SummarizedExperiment::SummarizedExperiment(list(counts = t(woods)), colData = meta)
+  )
+  plain <- dirmult_fit(woods, wood_soil, draws = 5, control = seeded())
+  for (y in objects) {
+    fit <- dirmult_fit(y, ~soil, draws = 5, control = seeded())
+    expect_equal(fit$proportions, plain$proportions)
+  }
+})
+
+test_that("a phyloseq object brings its own data to a regression", {
+  skip_if_not_installed("phyloseq")
+  skip_on_cran()
+  study <- phyloseq::phyloseq(
+    phyloseq::otu_table(t(woods), TRUE), phyloseq::sample_data(wood_plots[12:1, ])
+  )
+  fit <- betabinom_fit(study ~ depth + soil, draws = 20, control = seeded())
+  expect_identical(fit$beta, regress_woods(20)$beta)
+})
+
+test_that("a taxonomy names the taxa in print", {
+  skip_on_cran()
+  skip_if_not_installed("phyloseq")
+  taxa <- cbind(Genus = c(ash = "Fraxinus", oak = "Quercus", elm = "Quercus"))
+  trees <- phyloseq::phyloseq(phyloseq::otu_table(woods, FALSE), phyloseq::tax_table(taxa))
+  for (fit in list(dirmult_fit(trees, draws = 20), betabinom_fit(trees ~ wood_soil, draws = 20))) {
+    expect_output(print(fit), "Quercus (oak)", fixed = TRUE)
+  }
+})

@@ -40,22 +40,8 @@ test_that("sparse matrices give the same draws, and are never made dense", {
   expect_identical(draws_from(Matrix::Matrix(symmetric, sparse = TRUE)), draws_from(symmetric))
   repeated <- Matrix::sparseMatrix(c(1, 1, 2, 2), c(1, 1, 1, 2), repr = "T")
   expect_identical(draws_from(repeated), draws_from(rbind(1:0, 1)))
-  huge <- Matrix::sparseMatrix(c(1, 1, 1e6), c(1, 2, 1e5), x = c(3, 4, 5)) # 800 GB if dense
-  expect_equal(dim(rdirmult_direct(2, huge)$alpha), c(2, 1e5))
-})
-
-test_that("Bioconductor's containers give the same draws", {
-  skip_on_cran()
-  for (package in c("phyloseq", "SummarizedExperiment")) skip_if_not_installed(package)
-  by_taxon <- phyloseq::otu_table(t(clean), taxa_are_rows = TRUE)
-  expect_same_draws(by_taxon)
-  expect_same_draws(phyloseq::otu_table(clean, taxa_are_rows = FALSE))
-  about <- phyloseq::sample_data(data.frame(site = 1:4, row.names = rownames(clean)))
-  expect_same_draws(phyloseq::phyloseq(by_taxon, about))
-  experiment <- SummarizedExperiment::SummarizedExperiment
-  expect_same_draws(experiment(list(shares = t(clean) / 7, counts = t(clean))))
-  expect_input_error(draws_from(experiment(list(array(1, 2:4)))), "assay.*3 dimensions")
-  expect_same_draws(experiment(list(Matrix::Matrix(t(clean), sparse = TRUE))))
+  huge <- Matrix::sparseMatrix(c(1, 1, 1e6), c(1, 2, 2e4), x = c(3, 4, 5)) # 160 GB if dense
+  expect_equal(dim(rdirmult_direct(2, huge)$alpha), c(2, 2e4))
 })
 
 test_that("values that are not counts are refused, and the cell is named", {
@@ -110,11 +96,12 @@ test_that("margins and index columns give a warning", {
 test_that("empty rows change nothing, and very unequal totals are fine", {
   expect_same_draws(clean[-3, ])
   y <- rbind(c(1, 0), c(2, 1), c(1500, 300))
-  expect_exact(p_of_dirmult(rdirmult_perfect(5000, y, control = seeded()), dirmult_oracle(y)))
+  fit <- rdirmult_perfect(sized(1000, 5000), y, control = seeded())
+  expect_exact(p_of_dirmult(fit, dirmult_oracle(y, grid = seq(-15, 8, by = 0.02))))
 })
 
 test_that("800 samples of 27,000 mostly empty taxa can be sampled", {
-  skip_on_cran()
+  skip_unless_full_size()
   set.seed(1)
   y <- Matrix::sparseMatrix(
     rep(1:800, 150), sample(27000, 120000, TRUE, 1 / 1:27000),

@@ -1,6 +1,6 @@
 test_that("a chain stays within the bounds, and does not disturb them", {
   set.seed(1)
-  for (trial in 1:60) {
+  for (trial in random_trials(20, 60)) {
     k <- sample(2:5, 1)
     y <- matrix(rpois(3 * k, sample(c(1, 8, 300), 1) * rexp(3 * k)), 3)
     y[1] <- y[1] + 1
@@ -25,7 +25,7 @@ test_that("a chain between the joint update's bounds is the standard Gibbs sampl
     trace_bounds(y, block_size, start = start, control = seeded(seed))
   }
   set.seed(1)
-  pairs <- vapply(1:1500, function(seed) {
+  pairs <- vapply(random_trials(400, 1500), function(seed) {
     joint <- second(seed, 2, c(20, 9))
     vector <- second(-seed, 1, joint$z$chain[1, ])
     c(joint$alpha$chain[2, 1], vector$alpha$chain[1, 1], joint$z$chain[2, 1], vector$z$chain[1, 1])
@@ -38,12 +38,14 @@ test_that("each track's gammas have their law when the bounds are close", {
   # Given z, a proportion is beta.
   y <- rbind(c(300, 40, 9), c(20, 90, 2), c(100, 100, 30))
   sampler <- dirmult_chain_sampler(dirmult_model(y, dirmult_prior()))
-  traces <- lapply(1:2500, function(seed) trace_of(sampler, 20, seed, start = c(40, 20, 9)))
+  traces <- lapply(random_trials(700, 2500), function(seed) {
+    trace_of(sampler, 20, seed, start = c(40, 20, 9))
+  })
   before <- do.call(rbind, lapply(traces, function(trace) trace[-20, ]))
   after <- do.call(rbind, lapply(traces, function(trace) trace[-1, ]))
   gap <- before[, 7] - before[, 1]
   is_close <- gap > 0 & gap^2 <= 16 * before[, 1]
-  expect_gt(sum(is_close), 10000)
+  expect_gt(sum(is_close), 4 * length(traces))
   for (first in c(lower = 0, upper = 6, carried = 12)) {
     shape <- 1 + before[is_close, first + 1:3]
     alpha <- after[is_close, first + 4:6]
@@ -74,7 +76,7 @@ test_that("plain R recomputes the paper's updates from a trace, to 1e-10", {
   )
   u <- trace$uniforms$quantiles
   log_g <- function(log_omega) {
-    terms <- vapply(log_omega, function(x) sum(log_plus(x, log(sequence(rowSums(y)) - 1))), 0)
+    terms <- rowSums(outer(log_omega, log(sequence(rowSums(y)) - 1), log_plus))
     (2 - sum(delta)) * log_omega - 0.7 * exp(log_omega) - terms
   }
 
@@ -95,7 +97,7 @@ test_that("plain R recomputes the paper's updates from a trace, to 1e-10", {
   for (track in names(first)) {
     alpha <- unname(trace$alpha[[track]])
     z <- unname(trace$z[[track]])
-    for (step in 2:6) {
+    for (step in 2:sized(3, 6)) {
       # Equation (10).
       for (j in 1:3) {
         others <- log(sum(alpha[step, seq_len(j - 1)], alpha[step - 1, -seq_len(j)]))
@@ -130,10 +132,11 @@ test_that("the paper's blocks coalesce as often as in an independent implementat
   reference <- list(
     list(y = paper_1, p = c(0.045, 0.746, 0.994)), list(y = paper_2, p = c(NA, 0.203, 0.926))
   )
+  runs <- sized(300, 3000)
   for (case in reference) {
-    tuning <- tune_block_size(case$y, update = "componentwise", runs = 3000, control = seeded())
+    tuning <- tune_block_size(case$y, update = "componentwise", runs = runs, control = seeded())
     z <- (tuning$table$p_coalesce[c(5, 10, 20)] - case$p) /
-      sqrt(case$p * (1 - case$p) * (1 / 3000 + 1 / 4000))
+      sqrt(case$p * (1 - case$p) * (1 / runs + 1 / 4000))
     expect_exact(2 * pnorm(-abs(z[!is.na(z)])))
   }
 })
@@ -147,7 +150,7 @@ test_that("blocks of one update are the paper's vector algorithm, whichever upda
 
 test_that("the mean time to coalescence lies between Theorem 1's bounds", {
   skip_on_cran()
-  for (update in c("joint", "componentwise")) {
+  for (update in sized("joint", c("joint", "componentwise"))) {
     table <- tune_block_size(paper_1, update = update, runs = 2000, control = seeded())$table
     for (size in c(6, 8)) {
       tau <- coalescence_times(paper_1, size, 1000, update = update, control = seeded(2))

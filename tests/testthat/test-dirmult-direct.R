@@ -35,7 +35,7 @@ test_that("real data give the reference values", {
 })
 
 test_that("the evidence's standard error is honest, and does not depend on n", {
-  z <- vapply(1:400, function(seed) {
+  z <- vapply(random_trials(150, 400), function(seed) {
     fit <- rdirmult_direct(0, paper_1, control = seeded(seed))
     (fit$log_evidence + 6.348681) / fit$log_evidence_se
   }, 0)
@@ -45,7 +45,7 @@ test_that("the evidence's standard error is honest, and does not depend on n", {
 })
 
 test_that("both samplers agree on tables too large for the oracle", {
-  skip_on_cran()
+  skip_unless_full_size()
   set.seed(1)
   for (y in list(rdirmultinom(30, 3000, rexp(12)), package_table("BCI", "vegan"))) {
     direct <- rdirmult_direct(10000, y, control = seeded())
@@ -58,12 +58,12 @@ test_that("both samplers agree on tables too large for the oracle", {
 test_that("counts of 1e9 give the posterior of the limiting Dirichlet model", {
   shares <- c(0.3, 0.5, 0.8)
   fit <- rdirmult_direct(50000, 1e9 * cbind(shares, 1 - shares), control = seeded())
-  grid <- midpoints(1500) * 30
+  grid <- midpoints(sized(600, 1500)) * 30
   mass <- outer(grid, grid, function(a, b) {
     exp(-a - b) * dbeta(shares[1], a, b) * dbeta(shares[2], a, b) * dbeta(shares[3], a, b)
   })
   expect_exact(p_of_draws(fit$alpha[, 1], truth_on_grid(grid, rowSums(mass))))
-  expect_exact(p_of_evidence(fit, log(sum(mass) * 0.02^2) - 3 * log(1e9)))
+  expect_exact(p_of_evidence(fit, log(sum(mass) * diff(grid[1:2])^2) - 3 * log(1e9)))
 })
 
 test_that("large counts that pull two ways cost no more than others", {
@@ -79,7 +79,7 @@ test_that("large counts that pull two ways cost no more than others", {
   expect_lt(work_of(cbind(c(2434, 10000, 9978), c(7566, 0, 22)), dirmult_prior(shape = 10)), 1e7)
   expect_lt(work_of(rbind(c(954018, 45982), c(1e6, 0)), dirmult_prior()), 1e7)
   set.seed(1)
-  for (trial in 1:100) {
+  for (trial in random_trials(30, 100)) {
     y <- rdirmultinom(sample(2:3, 1), round(10^runif(1, 4, 9)), 10^runif(2, -1.5, 0.5))
     expect_lt(work_of(y, dirmult_prior(shape = sample(c(2, 10), 1))), 1e7)
   }
@@ -87,7 +87,7 @@ test_that("large counts that pull two ways cost no more than others", {
 
 test_that("a tall table finds the truth, and a multinomial one a large concentration", {
   set.seed(1)
-  fit <- rdirmult_direct(500, rdirmultinom(2e5, 40, 1:5), control = seeded())
+  fit <- rdirmult_direct(500, rdirmultinom(sized(2e4, 2e5), 40, 1:5), control = seeded())
   expect_exact(2 * pnorm(-abs(colMeans(fit$alpha) - 1:5) / apply(fit$alpha, 2, sd)))
   fit <- rdirmult_direct(500, t(rmultinom(100, 1000, 1:10)), dirmult_prior(rate = 1e-4), seeded())
   expect_gt(min(fit$concentration), 5000)
@@ -107,7 +107,7 @@ test_that("every envelope lies above its density, and the pieces cover the axis"
   log_product <- function(a, counts) {
     vapply(a, function(a) sum(log1p(a / sequence(counts[counts > 0] - 1))), 0)
   }
-  for (trial in 1:40) {
+  for (trial in random_trials(15, 40)) {
     k <- sample(2:5, 1)
     y <- rdirmultinom(sample(6, 1), sample(c(1, 5, 200), 1), 10^runif(1, -1, 3) * rexp(k))
     y[1] <- y[1] + 2
@@ -157,16 +157,4 @@ test_that("every envelope lies above its density, and the pieces cover the axis"
       expect_lt(abs(piece$column_mass - exact), 1e-12 + 4e-15 * sum(lfactorial(y[, 1]), abs(exact)))
     }
   }
-})
-
-test_that("a table of 19,216 categories needs little memory beyond its output", {
-  skip_on_cran()
-  y <- package_table("GlobalPatterns", "phyloseq")
-  y <- t(methods::as(phyloseq::otu_table(y), "matrix"))
-  before <- sum(gc(reset = TRUE)[, 2])
-  fit <- rdirmult_direct(100, y, control = seeded())
-  after <- gc()
-  expect_lt(sum(after[, ncol(after)]) - before, 2 * 100 * 19216 * 16 / 1e6 + 200)
-  expect_equal(rowSums(fit$alpha), fit$concentration)
-  expect_lt(length(capture.output(print(summary(fit)))), 45)
 })

@@ -42,11 +42,11 @@ test_that("bad arguments are refused", {
 test_that("huge totals and huge alphas keep their distribution", {
   set.seed(1)
   for (size in c(2e9, 1e15)) {
-    x <- rdirmultinom(1e5, size, c(1e30, 3e30))[, 1]
+    x <- rdirmultinom(sized(1e4, 1e5), size, c(1e30, 3e30))[, 1]
     expect_exact(p_of_uniforms(pnorm(x, size / 4, sqrt(size * 3 / 16))))
   }
   for (alpha in list(c(1e21, 1e12), c(1e12, 1e21))) {
-    rare <- rdirmultinom(1e5, 3e9, alpha)[, which.min(alpha)]
+    rare <- rdirmultinom(sized(2e4, 1e5), 3e9, alpha)[, which.min(alpha)]
     expect_exact(p_of_shares(pmin(rare, 12) + 1, c(dpois(0:11, 3), ppois(11, 3, FALSE))))
   }
 })

@@ -47,7 +47,7 @@ for (sampler in c("rdirmult_perfect", "rdirmult_direct")) {
 }
 
 conflict_note <- function(y, ...) {
-  attr(summary(rdirmult_direct(2000, y, ..., control = seeded())), "notes")
+  attr(summary(rdirmult_direct(sized(500, 2000), y, ..., control = seeded())), "notes")
 }
 
 test_that("the note on prior conflict gives the true shift, and its cause", {

@@ -7,8 +7,9 @@ test_that("both Gibbs samplers converge to the oracle", {
   )
   for (case in cases) {
     y <- rbind(c(5, 2, 0), c(1, 6, 1))
-    chain <- rdirmult_gibbs(40000, y, case[[2]], case[[1]])
-    chain <- take_draws(chain, seq(100, 40000, by = 20))
+    n <- if (case[[1]] == "standard") 40000 else sized(10000, 40000)
+    chain <- rdirmult_gibbs(n, y, case[[2]], case[[1]])
+    chain <- take_draws(chain, seq(100, n, by = 20))
     expect_exact(p_of_dirmult(chain, dirmult_oracle(y, case[[2]])))
   }
 })

@@ -3,10 +3,10 @@ for (name in names(hard_tables)) {
     case <- hard_tables[[name]]
     truth <- dirmult_oracle(case$y, case$prior)
     draw <- function(n, ...) rdirmult_perfect(n, case$y, case$prior, ..., control = seeded())
-    expect_exact(p_of_dirmult(draw(20000), truth))
+    expect_exact(p_of_dirmult(draw(sized(10000, 20000)), truth))
     skip_on_cran()
-    expect_exact(p_of_dirmult(draw(3000, update = "componentwise"), truth))
-    expect_exact(p_of_dirmult(draw(2000, protocol = "doubling"), truth))
+    expect_exact(p_of_dirmult(draw(sized(500, 3000), update = "componentwise"), truth))
+    expect_exact(p_of_dirmult(draw(sized(300, 2000), protocol = "doubling"), truth))
   })
 }
 
@@ -14,40 +14,45 @@ test_that("draws are exact when most blocks fail", {
   skip_on_cran()
   truth <- dirmult_oracle(paper_1)
   cases <- list(
-    list(n = 40000, block_size = 5), list(n = 4000, block_size = 6, update = "comp")
+    list(n = sized(10000, 40000), block_size = 5),
+    list(n = sized(600, 4000), block_size = 6, update = "comp")
   )
   for (case in cases) {
     fit <- do.call(rdirmult_perfect, c(case, list(y = paper_1, control = seeded())))
     expect_gt(mean(fit$steps) / case$block_size, 3)
     expect_exact(p_of_dirmult(fit, truth))
   }
-  fit <- rdirmult_perfect(3000, paper_1, block_size = 4, protocol = "doubling", control = seeded())
+  fit <- rdirmult_perfect(
+    sized(600, 3000), paper_1, block_size = 4, protocol = "doubling", control = seeded()
+  )
   expect_gt(mean(fit$steps > 4), 0.9)
   expect_exact(p_of_dirmult(fit, truth))
 })
 
 test_that("the comparison that passes whole runs rejects those that abandon slow draws", {
   skip_on_cran()
-  expect_abandoning_shows(1e5, block_size = 2)
+  expect_abandoning_shows(sized(1e4, 1e5), block_size = 2)
 })
 
 test_that("the vector algorithm is exact", {
   y <- rbind(c(2, 1), c(1, 2))
-  fit <- rdirmult_perfect(10000, y, block_size = 1, protocol = "doubling", control = seeded())
+  n <- sized(3000, 10000)
+  fit <- rdirmult_perfect(n, y, block_size = 1, protocol = "doubling", control = seeded())
   expect_exact(p_of_dirmult(fit, dirmult_oracle(y)))
 })
 
 test_that("long cells are exact, whether z comes from tables or from jumps between successes", {
   skip_on_cran()
   y <- rbind(c(900, 3, 150), c(40, 700, 0), c(300, 35, 2))
-  truth <- dirmult_oracle(y, grid = seq(-6, 5, by = 0.005))
-  expect_exact(p_of_dirmult(rdirmult_perfect(10000, y, control = seeded()), truth))
-  fit <- rdirmult_perfect(5000, y, block_size = 17, control = seeded(2))
+  truth <- dirmult_oracle(y, grid = seq(-6, 5, by = sized(0.02, 0.005)))
+  expect_exact(p_of_dirmult(rdirmult_perfect(sized(1000, 10000), y, control = seeded()), truth))
+  fit <- rdirmult_perfect(sized(700, 5000), y, block_size = 17, control = seeded(2))
   expect_gt(mean(fit$steps), 2 * 17)
   expect_exact(p_of_dirmult(fit, truth))
   sampler <- dirmult_chain_sampler(dirmult_model(y, dirmult_prior()))
   sampler$spec$sums <- NULL
-  jumping <- run_to_end(sampler, seeded(3), list(task = "restart", count = 10000, block_size = 15))
+  task <- list(task = "restart", count = sized(700, 10000), block_size = 15)
+  jumping <- run_to_end(sampler, seeded(3), task)
   expect_gt(mean(jumping$steps), 2 * 15)
   expect_exact(p_of_dirmult(jumping, truth))
 })
@@ -61,7 +66,8 @@ test_that("a prior given by its log density is exact under both protocols", {
     y <- rbind(c(3, 1), c(0, 4))
     truth <- dirmult_oracle(y, prior)
     for (protocol in c("restart", "doubling")) {
-      fit <- rdirmult_perfect(4000, y, prior, 3, protocol = protocol, control = seeded())
+      n <- sized(400, 4000)
+      fit <- rdirmult_perfect(n, y, prior, 3, protocol = protocol, control = seeded())
       expect_match(fit$method, "componentwise")
       expect_exact(p_of_dirmult(fit, truth))
     }
@@ -70,9 +76,9 @@ test_that("a prior given by its log density is exact under both protocols", {
 
 test_that("real data give the reference values", {
   skip_on_cran()
-  fit <- rdirmult_perfect(2000, package_table("mite", "vegan"), control = seeded())
+  fit <- rdirmult_perfect(sized(300, 2000), package_table("mite", "vegan"), control = seeded())
   expect_exact(p_of_draws(fit$concentration, list(mean = 12.091489, sd = 0.572331)))
-  fit <- rdirmult_perfect(3000, package_table("us", "dirmult")[[1]], control = seeded())
+  fit <- rdirmult_perfect(sized(500, 3000), package_table("us", "dirmult")[[1]], control = seeded())
   expect_exact(p_of_draws(fit$concentration, list(mean = 20.288412, sd = 4.171484)))
 })
 
@@ -91,7 +97,7 @@ test_that("every vector width gives the same draws", {
   y <- rbind(occupationalStatus, 2, c(5000, 33, 32, 34, 65, 0, 1, 17), matrix(1:320 %% 7, 40))
   draw <- function(bits, update) {
     withr::local_options(perfectsampling.vector_bits = bits)
-    rdirmult_perfect(30, y, block_size = 50, update = update, control = seeded())
+    rdirmult_perfect(sized(8, 30), y, block_size = 50, update = update, control = seeded())
   }
   for (update in c("joint", "componentwise")) {
     expect_identical(draw(128, update), draw(256, update))
@@ -135,7 +141,7 @@ test_that("coalescence that is out of reach is an error that names the direct sa
   y <- matrix(c(1e3, 2e3), 20, 2, byrow = TRUE)
   expect_limit_error(rdirmult_perfect(1, y, dirmult_prior(rate = 1e-4), max_steps = 500), "direct")
   expect_limit_error(rdirmult_perfect(50, paper_2, block_size = 2, max_steps = 100), "block_size")
-  skip_on_cran()
+  skip_unless_full_size()
   expect_limit_error(
     rdirmult_perfect(1, 100 * y, dirmult_prior(rate = 1e-4), update = "joint"), "direct"
   )

@@ -2,7 +2,7 @@ tree_counts <- rbind(north = c(oak = 9, ash = 1, elm = 0), bare = 0, south = c(2
 tree_fit <- rdirmult_direct(4000, tree_counts, control = seeded())
 
 test_that("predictive tables keep the totals and names, and have the right mean", {
-  tables <- simulate(tree_fit, 4000, seed = 1)
+  tables <- simulate(tree_fit, sized(1000, 4000), seed = 1)
   expect_equal(dimnames(tables[[1]]), dimnames(tree_counts))
   expect_equal(rowSums(tables[[7]]), rowSums(tree_counts))
   expect_exact(p_of_mean(vapply(tables, `[`, 0, 3, 1), 25 * mean(tree_fit$proportions[, 1])))
@@ -44,7 +44,7 @@ test_that("every panel is drawn, whatever the labels", {
 test_that("predictive tables are as variable as the model says", {
   fit <- rdirmult_direct(1, c(3e4, 7e4), dirmult_prior(concentration = 4), seeded())
   fit$model$data <- as_counts(rbind(c(20, 0)))
-  counts <- vapply(simulate(fit, 4000, seed = 1), `[`, 0, 1)
+  counts <- vapply(simulate(fit, sized(1000, 4000), seed = 1), `[`, 0, 1)
   alpha <- fit$alpha[1, ]
   chances <- choose(20, 0:20) * beta(alpha[1] + 0:20, alpha[2] + 20:0) / beta(alpha[1], alpha[2])
   expect_exact(p_of_shares(counts + 1, chances))

@@ -15,11 +15,13 @@ test_that("weighted summaries agree with the oracle under the new prior", {
   }
 })
 
+few_draws <- take_draws(wide_fit, 1:2000)
+
 test_that("a function gives the same weights as the prior it describes", {
-  by_function <- reweight(wide_fit, function(concentration, proportions) {
+  by_function <- reweight(few_draws, function(concentration, proportions) {
     dgamma(concentration, 5, log = TRUE) + dbeta(proportions[1], 3, 2, log = TRUE)
   })
-  by_prior <- reweight(wide_fit, dirmult_prior(c(3, 2)))
+  by_prior <- reweight(few_draws, dirmult_prior(c(3, 2)))
   expect_equal(weights(by_function), weights(by_prior))
   expect_equal(by_prior$ess, 1 / sum(weights(by_prior)^2))
   expect_equal(coef(by_prior), colSums(weights(by_prior) * by_prior$alpha))
@@ -43,11 +45,11 @@ test_that("unreliable weights give a warning, and loo gives Pareto k", {
 })
 
 test_that("bad priors are explained", {
-  expect_input_error(reweight(wide_fit, function(...) NaN), "draw 1")
-  expect_input_error(reweight(wide_fit, function(...) -Inf), "zero at every draw")
-  expect_input_error(reweight(wide_fit, function(a, b) b), "one log density")
-  expect_input_error(reweight(wide_fit, function(a) 0), "prior.*failed")
-  expect_input_error(reweight(wide_fit, 3), "function")
+  expect_input_error(reweight(few_draws, function(...) NaN), "draw 1")
+  expect_input_error(reweight(few_draws, function(...) -Inf), "zero at every draw")
+  expect_input_error(reweight(few_draws, function(a, b) b), "one log density")
+  expect_input_error(reweight(few_draws, function(a) 0), "prior.*failed")
+  expect_input_error(reweight(few_draws, 3), "function")
 })
 
 test_that("proportions that underflowed still get their right weight", {
@@ -68,7 +70,7 @@ test_that("proportions that underflowed still get their right weight", {
 })
 
 test_that("the Monte Carlo error of weighted draws is their spread over runs", {
-  rows <- vapply(1:300, function(seed) {
+  rows <- vapply(random_trials(100, 300), function(seed) {
     fit <- rdirmult_direct(400, paper_1, dirmult_prior(shape = 2, rate = 0.4), seeded(seed))
     weighted_summary(fit$concentration, proportions(exp(-2 * fit$concentration)), numeric())
   }, numeric(3))

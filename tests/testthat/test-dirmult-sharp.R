@@ -26,7 +26,7 @@ expect_resolved <- function(y, shape, rate) {
 
 test_that("random tables under priors from flat to a spike agree with a grid", {
   set.seed(1)
-  for (trial in random_trials(40)) {
+  for (trial in random_trials(12, 1000)) {
     y <- random_table(ceiling(log_uniform(1, 300)), ceiling(log_uniform(1.5, 40)))
     shape <- log_uniform(0.3, 1e12)
     expect_resolved(y, shape, shape / log_uniform(0.01, 1e6))
@@ -34,7 +34,7 @@ test_that("random tables under priors from flat to a spike agree with a grid", {
 })
 
 test_that("tables of up to 3,000 by 300 do too", {
-  skip_on_cran()
+  skip_unless_full_size()
   set.seed(1)
   expect_resolved(rdirmultinom(3000, 5000, rep(385 / 300, 300)), 1, 1e-4)
   for (trial in random_trials(2)) {
@@ -53,7 +53,7 @@ test_that("a sharp posterior is drawn under the default prior", {
 
 test_that("as a prior narrows, the evidence tends to the likelihood at its centre", {
   set.seed(1)
-  for (trial in random_trials(8)) {
+  for (trial in random_trials(2, 200)) {
     y <- rdirmultinom(sample(5, 1), 20, rexp(sample(2:6, 1)))
     centre <- log_uniform(0.1, 1e4)
     limit <- suppressWarnings(concentration_loglik(y, centre))
@@ -85,7 +85,7 @@ test_that("the least shape is proper on rows of one category", {
 test_that("the likelihood of huge counts is within 1e-4, or is refused", {
   expect_limit_error(concentration_loglik(rbind(c(3e11, 7e11)), c(10, Inf)), "from Inf up")
   set.seed(1)
-  errors <- vapply(random_trials(100), function(trial) {
+  errors <- vapply(random_trials(40, 2500), function(trial) {
     y <- round(log_uniform(1e7, 1e12) * rbind(c(1, runif(1, 0.1, 1))))
     concentration <- log_uniform(1e6, 1e13)
     share <- y[1] / sum(y)

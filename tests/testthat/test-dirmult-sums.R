@@ -18,7 +18,7 @@ success_law <- function(log_terms, alpha) {
 
 test_that("tabulated quantiles are those of the expanded polynomial, far into both tails", {
   u <- c(2^-(53:10), seq(0.001, 0.999, length.out = 2000), 1 - 2^-(10:36))
-  for (counts in list(2, c(9, 3, 1), c(400, 60, 60, 2), rep(3, 2000), 4097)) {
+  for (counts in list(2, c(9, 3, 1), c(400, 60, 60, 2), rep(3, 2000), 4097)[sized(1:4, 1:5)]) {
     table <- sum_table(counts)
     log_terms <- rising_polynomial(counts)
     expect_equal(table$groups, 1)
@@ -56,14 +56,14 @@ test_that("draws are exact where alpha is sometimes beyond a table's reach", {
   y <- cbind(first, 25 - first)
   direct <- rdirmult_direct(40000, y, control = seeded(2))
   expect_lt(abs(mean(direct$alpha[, 1] > sum_table(first)$reach) - 0.5), 0.45)
-  chains <- rdirmult_perfect(1500, y, update = "joint", control = seeded())
+  chains <- rdirmult_perfect(sized(400, 1500), y, update = "joint", control = seeded())
   expect_exact(p_of_two_samples(chains$alpha[, 1], direct$alpha[, 1]))
 })
 
 test_that("draws are exact where columns are so sparse in successes that jumps replace tables", {
   skip_on_cran()
   y <- rbind(c(1e5, 2, 40), c(9, 3e4, 3))
-  chains <- rdirmult_perfect(3000, y, block_size = 18, control = seeded())
+  chains <- rdirmult_perfect(sized(150, 3000), y, block_size = 18, control = seeded())
   direct <- rdirmult_direct(40000, y, control = seeded(2))
   expect_gt(mean(chains$steps), 1.5 * 18)
   for (j in 1:3) {

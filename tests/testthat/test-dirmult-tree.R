@@ -61,7 +61,7 @@ test_that("the comparison rejects proportions that ignore the concentration", {
 test_that("the likelihood of the concentration is the oracle's on random tables", {
   set.seed(1)
   grid <- seq(-20, 25, by = 0.37)
-  for (trial in 1:25) {
+  for (trial in random_trials(12, 25)) {
     k <- sample(2:9, 1)
     y <- rdirmultinom(sample(5, 1), sample(c(2, 10, 60), 1), 10^runif(1, -1, 2) * rexp(k))
     delta <- 10^runif(k, -3, 1)
@@ -211,7 +211,9 @@ test_that("a draw is the same in any group", {
   set.seed(1)
   y <- cbind(rdirmultinom(4, 300, 3 * rexp(9)), c(1, 0, 0, 0), c(0, 1, 0, 0), 0, 0)
   draw <- function(n, ...) rdirmult_direct(n, y, weak, seeded(...))$alpha
-  singly <- do.call(rbind, lapply(1:70, function(i) draw(1, first = i)))
-  expect_identical(draw(70, threads = 1), singly)
-  expect_identical(draw(45, threads = 2, first = 26), singly[26:70, ])
+  whole <- draw(70, threads = 1)
+  for (i in sized(c(1, 2, 8, 9, 31:34, 64:66, 70), 1:70)) {
+    expect_identical(draw(1, first = i), whole[i, , drop = FALSE])
+  }
+  expect_identical(draw(45, threads = 2, first = 26), whole[26:70, ])
 })

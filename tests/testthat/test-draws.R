@@ -84,17 +84,6 @@ test_that("weights survive a conversion, or the draws are resampled with notice"
   expect_equal(as.data.frame(fit)$.log_weight, fit$log_weights)
 })
 
-test_that("bayesplot draws the converted draws", {
-  skip_on_cran()
-  skip_if_not_installed("bayesplot")
-  fit <- rdirmult_direct(200, paper_1, control = seeded())
-  for (draws in list(fit, posterior::as_draws_df(fit), coda::as.mcmc(fit))) {
-    picture <- bayesplot::mcmc_intervals(draws, regex_pars = "alpha")
-    expect_equal(picture$data$m, unname(apply(fit$alpha, 2, median)))
-    expect_true(draws_a_plot(suppressWarnings(print(picture))))
-  }
-})
-
 test_that("labels are never read as indices", {
   for (package in c("posterior", "coda")) skip_if_not_installed(package)
   for (labels in list(c("549656", "12", "3"), c("3", "1", "2"), c("a,b", "c[1]", "d]"))) {

@@ -48,12 +48,12 @@ test_that("real tables: the concentration is covered, and shares are met by cate
     us = package_table("us", "dirmult")[[1]], mite = package_table("mite", "vegan"),
     twins = twins_table(), bci = package_table("BCI", "vegan")
   )
-  for (y in lapply(tables, as.matrix)[1:3]) {
+  for (y in lapply(tables, as.matrix)[sized(1, 1:3)]) {
     likeliest <- sum(dirmult::dirmult(y, trace = FALSE)$gamma)
     interval <- confint(dirmult_fit(y, control = seeded()), "concentration")
     expect_true(interval[1] < likeliest && likeliest < interval[2])
   }
-  for (y in lapply(tables, as.matrix)[2:4]) {
+  for (y in lapply(tables, as.matrix)[sized(2, 2:4)]) {
     fit <- dirmult_fit(y, dispersion = "category", control = seeded())
     distance <- sum(abs(colMeans(fit$proportions$all) - colMeans(proportions(y, 1)))) / 2
     expect_lt(distance, 0.05)
@@ -65,21 +65,6 @@ test_that("real tables: the concentration is covered, and shares are met by cate
   expect_length(summary_notes(dirmult_fit(fitting)), 0)
 })
 
-test_that("a formula finds the sample data of phyloseq and SummarizedExperiment objects", {
-  skip_if_not_installed("phyloseq")
-  skip_if_not_installed("SummarizedExperiment")
-  skip_on_cran()
-  meta <- data.frame(soil = wood_soil, depth = 1:12, row.names = rownames(woods))
-  objects <- list(
-    phyloseq::phyloseq(phyloseq::otu_table(t(woods), TRUE), phyloseq::sample_data(meta[12:1, ])),
-    SummarizedExperiment::SummarizedExperiment(list(counts = t(woods)), colData = meta)
-  )
-  for (y in objects) {
-    fit <- dirmult_fit(y, ~soil, draws = 5, control = seeded())
-    expect_equal(fit$proportions, fit_woods(draws = 5)$proportions)
-  }
-})
-
 test_that("bad groups are refused with their cause, and odd ones work", {
   meta <- data.frame(soil = wood_soil, ph = 4 + 1:12 / 7, age = 20 + 1:12)
   expect_input_error(dirmult_fit(woods, wood_soil[-1]), "11 entries.*12 samples")
@@ -88,7 +73,9 @@ test_that("bad groups are refused with their cause, and odd ones work", {
   expect_input_error(dirmult_fit(woods, ~sol, meta), "\"sol\".*\"soil\"")
   expect_input_error(dirmult_fit(woods, ~sol), "not found")
   for (formula in c(~ soil + ph, ~ soil:age, ph ~ soil, ~ph, ~age)) {
-    expect_input_error(dirmult_fit(woods, formula, meta), "Only groups are supported.*betabinom_fit")
+    expect_input_error(
+      dirmult_fit(woods, formula, meta), "Only groups are supported.*betabinom_fit"
+    )
   }
   odd <- factor(c("%s{x}", rep("b", 11)), c("unused", "b", "%s{x}"))
   for (dispersion in c("group", "shared", "category")) {

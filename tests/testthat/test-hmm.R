@@ -3,7 +3,9 @@ test_that("both updates are exact, also when most blocks fail", {
   likelihood <- normal_hmm(26, 0.6)
   truth <- hmm_oracle(likelihood)
   for (update in c("path", "site")) {
-    draw <- function(...) rhmm_perfect(10000, likelihood, ..., update = update, control = seeded())
+    draw <- function(...) {
+      rhmm_perfect(sized(4000, 10000), likelihood, ..., update = update, control = seeded())
+    }
     expect_exact(p_of_hmm(draw()$transition, truth))
     hard <- draw(block_size = if (update == "path") 2 else 4)
     expect_gt(mean(hard$steps) / hard$block_size, 2)
@@ -14,11 +16,11 @@ test_that("both updates are exact, also when most blocks fail", {
 test_that("the path update is exact where the states overlap", {
   set.seed(1)
   likelihood <- normal_hmm(150, 1.2, c(0.9, 0.8))
-  fit <- rhmm_perfect(3000, likelihood, control = seeded())
+  fit <- rhmm_perfect(sized(600, 3000), likelihood, control = seeded())
   expect_exact(p_of_hmm(fit$transition, hmm_oracle(likelihood)))
 })
 
-test_that("short series and zeros are exact, and abandoning slow draws is not", {
+test_that("short series and zeros are exact", {
   skip_on_cran()
   cases <- list(
     rbind(c(1, 0.2)), rbind(c(1, 0), c(1, 1), c(0, 1), c(0.3, 1)), matrix(1, 5, 2)
@@ -27,13 +29,23 @@ test_that("short series and zeros are exact, and abandoning slow draws is not", 
     truth <- hmm_oracle(likelihood)
     for (update in c("site", "path")) {
       fit <- rhmm_perfect(
-        30000, likelihood, block_size = 1 + 2 * (update == "site"), update = update,
+        sized(3000, 30000), likelihood, block_size = 1 + 2 * (update == "site"), update = update,
         control = seeded()
       )
       expect_exact(p_of_hmm(fit$transition, truth))
     }
   }
-  expect_biased(p_of_hmm(fit$transition[fit$steps == 1, ], truth))
+})
+
+test_that("abandoning slow draws is detected, under both updates", {
+  likelihood <- cbind(1, c(0, 1, 0, 1, 0))
+  truth <- hmm_oracle(likelihood)
+  for (size in 1:2) {
+    update <- c("path", "site")[size]
+    fit <- rhmm_perfect(15000, likelihood, block_size = size, update = update, control = seeded())
+    expect_exact(p_of_hmm(fit$transition, truth))
+    expect_biased(p_of_hmm(fit$transition[fit$steps == size, ], truth))
+  }
 })
 
 path_counts <- function(z) {
@@ -49,7 +61,8 @@ test_that("hidden paths have their posterior law", {
     prod(likelihood[cbind(1:5, z)]) * beta(n[3], n[2]) * beta(n[4], n[1])
   })
   for (update in c("path", "site")) {
-    fit <- rhmm_perfect(30000, likelihood, update = update, states = TRUE, control = seeded())
+    n <- sized(8000, 30000)
+    fit <- rhmm_perfect(n, likelihood, update = update, states = TRUE, control = seeded())
     expect_exact(p_of_shares(configuration_number(fit$states - 1), proportions(mass)))
     n <- apply(fit$states, 1, path_counts) + 1
     expect_exact(p_of_uniforms(pbeta(fit$transition[, "q11"], n[3, ], n[2, ])))
@@ -80,7 +93,7 @@ test_that("exact sets equal the brute-force image", {
   everything <- as.matrix(expand.grid(0:14, 0:14, 0:14, 0:14))
   is_possible <- rowSums(everything) == 14 & abs(everything[, 1] - everything[, 2]) <= 1
   everything <- everything[is_possible, ]
-  for (trial in 1:10) {
+  for (trial in random_trials(4, 10)) {
     likelihood <- scaled_likelihood(normal_hmm(14, 1.5), FALSE, Inf)$values
     record <- trace_of(hmm_sampler(likelihood, "path", FALSE), 3, trial, traced_rows = 150)
     states <- everything
@@ -94,7 +107,7 @@ test_that("exact sets equal the brute-force image", {
 
 test_that("a chain stays within the bounds, and does not disturb them", {
   set.seed(1)
-  for (trial in 1:40) {
+  for (trial in random_trials(24, 40)) {
     likelihood <- scaled_likelihood(normal_hmm(40, runif(1, 0.4, 1.2)), FALSE, Inf)$values
     update <- c("path", "site")[1 + trial %% 2]
     steps <- function(...) {

@@ -30,15 +30,16 @@ test_that("tied ground states keep their shares at any temperature", {
 
 test_that("long trees, ladders and narrow grids are within reach", {
   set.seed(1)
-  size <- 50000
+  size <- sized(10000, 50000)
   parent <- ceiling(runif(size - 1)^3 * seq_len(size - 1))
   coupling <- rnorm(size - 1)
   tree <- Matrix::sparseMatrix(parent, 2:size, x = coupling, dims = c(size, size), symmetric = TRUE)
   expect_equal(eliminated(1, tree)$log_partition, log(2) + sum(log(2 * cosh(coupling))))
   across <- eliminated(1, ising_grid(9, 300), 0.1, 0.6)
   expect_equal(eliminated(1, ising_grid(300, 9), 0.1, 0.6)$log_partition, across$log_partition)
-  cluster <- rising_perfect(2000, ising_grid(8, 20), 0, 0.5, c(-1, 1), "cluster", seeded(2))
-  expect_exact(p_of_two_samples(eliminated(2000, ising_grid(8, 20), 0, 0.5)$energy, cluster$energy))
+  n <- sized(400, 2000)
+  cluster <- rising_perfect(n, ising_grid(8, 20), 0, 0.5, c(-1, 1), "cluster", seeded(2))
+  expect_exact(p_of_two_samples(eliminated(n, ising_grid(8, 20), 0, 0.5)$energy, cluster$energy))
 })
 
 test_that("a graph that is too wide is refused, with its width", {
@@ -77,7 +78,7 @@ test_that("a call without a method finds one that works, and says so", {
   expect_message(rising_perfect(1, ising_grid(40), beta = 0.7), "cluster")
   expect_silent(rising_perfect(1, ising_grid(40), beta = 0.2))
   expect_limit_error(rising_perfect(1, graph, method = "CFTP", max_steps = 50), "Leave out")
-  skip_on_cran()
+  skip_unless_full_size()
   expect_limit_error(rising_perfect(1, random_graph(60, -3, 3)), "out of reach.*width")
 })
 

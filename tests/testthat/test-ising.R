@@ -1,6 +1,6 @@
 every_method <- c("cftp", "fill", "cluster", "elimination")
 
-p_of_ising <- function(method, ..., n = 30000, scan = "systematic") {
+p_of_ising <- function(method, ..., n = sized(15000, 30000), scan = "systematic") {
   fit <- rising_perfect(n, ..., method = method, control = seeded(), scan = scan)
   p_of_shares(configuration_number(fit$spins), ising_oracle(...))
 }
@@ -55,7 +55,8 @@ test_that("a large torus has Onsager's energy", {
   )
   for (case in cases) {
     fit <- rising_perfect(
-      300, ising_grid(32, torus = TRUE), 0, case[[2]], method = case[[1]], control = seeded()
+      sized(50, 300), ising_grid(32, torus = TRUE), 0, case[[2]], method = case[[1]],
+      control = seeded()
     )
     expect_exact(p_of_mean(fit$energy / 1024, onsager_energy(case[[2]])))
   }

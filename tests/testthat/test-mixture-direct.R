@@ -31,8 +31,8 @@ test_that("the direct sampler and the chains agree", {
   set.seed(1)
   likelihood <- normal_mixture(200, 0:4)
   direct <- rmixweights_direct(5000, likelihood, control = seeded())$weights
-  chain <- rmixweights_perfect(1000, likelihood, bounds = "auto", control = seeded(2))$weights
-  for (k in 1:5) expect_exact(p_of_two_samples(direct[, k], chain[, k]))
+  chain <- rmixweights_perfect(sized(150, 1000), likelihood, bounds = "auto", control = seeded(2))
+  for (k in 1:5) expect_exact(p_of_two_samples(direct[, k], chain$weights[, k]))
 })
 
 test_that("log likelihoods far below the range of doubles shift the evidence alone", {
@@ -55,7 +55,7 @@ test_that("the chains hand over when they would be slow, unless they were asked 
 test_that("what is out of reach is said, with the rate or the way out", {
   set.seed(1)
   expect_limit_error(rmixweights_direct(1, normal_mixture(50, 0:2), 0.5), "rmixweights_perfect")
-  skip_on_cran()
+  skip_unless_full_size()
   expect_limit_error(rmixweights_direct(1, normal_mixture(400, 1:150 / 2)), "proposal")
 })
 
@@ -103,7 +103,7 @@ test_that("unknown means agree with a sum over all allocations", {
 
 test_that("every box bounds the posterior, however wide it is and however seldom drawn", {
   set.seed(1)
-  for (trial in 1:40) {
+  for (trial in random_trials(20, 40)) {
     x <- rnorm(sample(c(3, 30, 200), 1), sample(c(-20, 0, 2, 60), 200, TRUE))
     model <- normal_mixture_model(
       x, sample(2:4, 1), 10^runif(1, -1, 1), rnorm(1, 0, 20), 10^runif(1, 0, 2), 10^runif(1, -1, 1)
@@ -142,7 +142,7 @@ test_that("an absent component does not upset the search for an envelope", {
   fit <- rmixweights_direct(5000, likelihood, control = seeded())
   expect_exact(p_of_uniforms(pbeta(fit$weights[, 3], 1, 274)))
   set.seed(1)
-  for (trial in random_trials(25)) {
+  for (trial in random_trials(8, 100)) {
     size <- sample(20:300, 1)
     fit <- rmixweights_direct(200, cbind(normal_mixture(size, c(0, runif(1, 1, 6))), 0))
     expect_exact(p_of_uniforms(pbeta(fit$weights[, 3], 1, size + 2), 5))

@@ -26,7 +26,7 @@ mixture_image <- function(counts, step, likelihood) {
 
 test_that("exact sets equal the brute-force image, and intervals contain it", {
   set.seed(1)
-  for (trial in 1:12) {
+  for (trial in random_trials(5, 12)) {
     r <- sample(2:4, 1)
     size <- c(NA, 40, 18, 9)[r]
     model <- mixture_model(normal_mixture(size, seq_len(r) * runif(1, 0.3, 1.5)), runif(r, 0.2, 3))
@@ -63,9 +63,10 @@ test_that("all three bounds give exact draws, also when most blocks fail", {
   set.seed(1)
   likelihood <- normal_mixture(30, 0:2)
   truth <- mixture_oracle(likelihood, c(2, 1, 1))
+  n <- sized(1200, 10000)
   for (bounds in c("auto", "interval", "exact")) {
     draw <- function(...) {
-      rmixweights_perfect(10000, likelihood, c(2, 1, 1), ..., bounds = bounds, control = seeded())
+      rmixweights_perfect(n, likelihood, c(2, 1, 1), ..., bounds = bounds, control = seeded())
     }
     expect_exact(p_of_draws(draw()$weights[, 1], truth))
     hard <- draw(block_size = if (bounds == "exact") 3 else 5)
@@ -77,7 +78,7 @@ test_that("all three bounds give exact draws, also when most blocks fail", {
 test_that("overlapping components and many observations are exact", {
   set.seed(1)
   likelihood <- normal_mixture(300, c(0, 0.5, 1))
-  fit <- rmixweights_perfect(1000, likelihood, control = seeded())
+  fit <- rmixweights_perfect(sized(200, 1000), likelihood, control = seeded())
   expect_exact(p_of_draws(fit$weights[, 1], mixture_oracle(likelihood, size = 200)))
 })
 
@@ -88,10 +89,11 @@ test_that("small priors and zeros are exact, and abandoning slow draws is not", 
   )
   for (prior in list(0.1, c(0.5, 1e-4, 2, 1))) {
     truth <- allocation_oracle(likelihood, prior)
-    fit <- rmixweights_perfect(30000, likelihood, prior, block_size = 3, control = seeded())
+    n <- sized(3000, 30000)
+    fit <- rmixweights_perfect(n, likelihood, prior, block_size = 3, control = seeded())
     expect_exact(p_of_draws(fit$weights[, 1], truth))
   }
-  likelihood <- cbind(rep(1, 6), c(0.9, 0.9, 0.9, 1.2, 1.2, 1.2))
+  likelihood <- cbind(1, c(0.2, 0.2, 0.2))
   truth <- allocation_oracle(likelihood, 1)
   fit <- rmixweights_perfect(50000, likelihood, block_size = 1, control = seeded())
   expect_exact(p_of_draws(fit$weights[, 1], truth))
@@ -134,8 +136,8 @@ test_that("a threshold gives exact draws, also when most blocks fail", {
   likelihood <- normal_mixture(30, 0:2)
   truth <- mixture_oracle(likelihood, c(2, 1, 1))
   draw <- function(n, ...) rmixweights_perfect(n, likelihood, c(2, 1, 1), ..., control = seeded())
-  expect_exact(p_of_draws(draw(5000, threshold = 1000)$weights[, 1], truth))
-  hard <- draw(10000, threshold = 1000, block_size = 4)
+  expect_exact(p_of_draws(draw(sized(1000, 5000), threshold = 1000)$weights[, 1], truth))
+  hard <- draw(sized(1500, 10000), threshold = 1000, block_size = 4)
   expect_gt(mean(hard$steps) / hard$block_size, 2)
   expect_exact(p_of_draws(hard$weights[, 1], truth))
   expect_identical(draw(20, threshold = 0), draw(20, bounds = "interval"))

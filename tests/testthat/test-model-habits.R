@@ -1,11 +1,6 @@
 # What users of glm() and rstanarm type next.
 
-herds <- withr::with_seed(1, {
-  herds <- data.frame(herd = gl(10, 3), period = gl(3, 1, 30), age = runif(30, 1, 9))[-c(3, 5, 9), ]
-  chance <- plogis(c(-1, -2, -3)[herds$period] + rnorm(10, 0, 0.2)[herds$herd])
-  cbind(herds, ill = rbinom(27, 400, chance))
-})
-by_period <- betabinom_fit(cbind(ill, 400 - ill) ~ period, herds, ~herd, control = seeded())
+by_period <- regress_herds()
 
 test_that("with blocks, the coefficients times the model matrix are the average block's", {
   expect_equal(plogis(coef(by_period)[[1]]), plogis(-1), tolerance = 0.1)
@@ -63,32 +58,4 @@ test_that("taxa that were summed to a rank keep their labels", {
 test_that("augment() calls the blocks by their name", {
   skip_if_not_installed("generics")
   expect_equal(generics::augment(by_period)$herd, herds$herd)
-})
-
-test_that("emmeans keeps a basis as it was fitted", {
-  skip_if_not_installed("emmeans")
-  fit <- betabinom_fit(cbind(ill, 400 - ill) ~ poly(age, 2), herds, draws = 200)
-  link <- function(age) predict(fit, data.frame(age = age), "link")$mean
-  means <- emmeans::emmeans(fit, ~age, at = list(age = c(2, 3)))
-  expect_equal(c(means@linfct %*% means@bhat), link(2:3))
-  trend <- emmeans::emtrends(fit, ~1, var = "age", at = list(age = 3), delta.var = 1e-5)
-  expect_equal(c(trend@linfct %*% trend@bhat), diff(link(c(2, 4))) / 2, tolerance = 1e-3)
-})
-
-test_that("rstantools' summaries agree with our own", {
-  skip_if_not_installed("rstantools")
-  expect_equal(c(rstantools::posterior_interval(by_period)), c(confint(by_period, level = 0.9)))
-  expect_equal(
-    plogis(rstantools::posterior_linpred(by_period)), rstantools::posterior_epred(by_period)
-  )
-  prior <- rstantools::prior_summary(betabinom_fit(woods ~ wood_soil, draws = 0))
-  expect_equal(prior$sd, c(sqrt(10^2 + 1.25^2), 2.5))
-})
-
-test_that("pp_check() finds groups by name, and names its category", {
-  skip_if_not_installed("bayesplot")
-  picture <- bayesplot::pp_check(by_period, "stat_grouped", group = "period", nreps = 7)
-  expect_equal(c(table(picture$data$group)), c("1" = 7, "2" = 7, "3" = 7))
-  expect_match(picture$labels$title, "ill")
-  expect_input_error(bayesplot::pp_check(by_period, "stat_grouped", group = "farm"), "herd")
 })

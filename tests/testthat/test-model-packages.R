@@ -71,7 +71,8 @@ test_that("emmeans works from the posterior draws", {
   expect_equal(ages$estimate[1], -median(rate$beta[, 2, 1]))
 
   blocked <- betabinom_fit(woods[, 1:2] ~ depth, wood_plots, ~pair, draws = 51)
-  expect_equal(summary(emmeans::emmeans(blocked, ~1))$emmean, median(blocked$beta[, 1, 1]))
+  at_mean <- blocked$beta[, , 1] %*% c(1, mean(wood_plots$depth))
+  expect_equal(summary(emmeans::emmeans(blocked, ~1))$emmean, median(at_mean))
 
   groups <- dirmult_fit(woods, ~soil, wood_plots, draws = 51)
   shares <- summary(emmeans::emmeans(groups, ~ soil | category, type = "response"))
@@ -115,4 +116,45 @@ test_that("tidy() takes tests and comparisons", {
   expect_equal(generics::tidy(table)$estimate, table$log2_ratio)
   expect_equal(generics::tidy(table, "difference")$conf.high, table$difference_upper)
   expect_input_error(generics::tidy(table, "odds_ratio"), "two columns")
+})
+
+test_that("bayesplot draws the converted draws", {
+  skip_on_cran()
+  skip_if_not_installed("bayesplot")
+  fit <- rdirmult_direct(200, paper_1, control = seeded())
+  for (draws in list(fit, posterior::as_draws_df(fit), coda::as.mcmc(fit))) {
+    picture <- bayesplot::mcmc_intervals(draws, regex_pars = "alpha")
+    expect_equal(picture$data$m, unname(apply(fit$alpha, 2, median)))
+    expect_true(draws_a_plot(suppressWarnings(print(picture))))
+  }
+})
+
+by_period <- regress_herds()
+
+test_that("emmeans keeps a basis as it was fitted", {
+  skip_if_not_installed("emmeans")
+  fit <- betabinom_fit(cbind(ill, 400 - ill) ~ poly(age, 2), herds, draws = 200)
+  link <- function(age) predict(fit, data.frame(age = age), "link")$mean
+  means <- emmeans::emmeans(fit, ~age, at = list(age = c(2, 3)))
+  expect_equal(c(means@linfct %*% means@bhat), link(2:3))
+  trend <- emmeans::emtrends(fit, ~1, var = "age", at = list(age = 3), delta.var = 1e-5)
+  expect_equal(c(trend@linfct %*% trend@bhat), diff(link(c(2, 4))) / 2, tolerance = 1e-3)
+})
+
+test_that("rstantools' summaries agree with our own", {
+  skip_if_not_installed("rstantools")
+  expect_equal(c(rstantools::posterior_interval(by_period)), c(confint(by_period, level = 0.9)))
+  expect_equal(
+    plogis(rstantools::posterior_linpred(by_period)), rstantools::posterior_epred(by_period)
+  )
+  prior <- rstantools::prior_summary(betabinom_fit(woods ~ wood_soil, draws = 0))
+  expect_equal(prior$sd, c(sqrt(10^2 + 1.25^2), 2.5))
+})
+
+test_that("pp_check() finds groups by name, and names its category", {
+  skip_if_not_installed("bayesplot")
+  picture <- bayesplot::pp_check(by_period, "stat_grouped", group = "period", nreps = 7)
+  expect_equal(c(table(picture$data$group)), c("1" = 7, "2" = 7, "3" = 7))
+  expect_match(picture$labels$title, "ill")
+  expect_input_error(bayesplot::pp_check(by_period, "stat_grouped", group = "farm"), "herd")
 })

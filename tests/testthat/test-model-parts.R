@@ -30,15 +30,18 @@ test_that("dirmult_fit() takes a formula, and is updated however it was called",
     dirmult_fit(woods, "soil", wood_plots, draws = 5, control = seeded()),
     dirmult_fit(woods, wood_plots$soil, wood_plots, draws = 5, control = seeded())
   )
+  by_soil <- fit_by(woods, wood_soil)
+  by_pair <- fit_by(woods, wood_plots$pair)
+  ungrouped <- fit_by(woods)
   for (fit in fits) {
-    expect_identical(fit$proportions, fit_by(woods, wood_soil))
+    expect_identical(fit$proportions, by_soil)
     expect_equal(deparse(formula(fit)), "woods ~ soil")
     expect_equal(
       as.list(model.frame(fit)), list(woods = woods, soil = wood_plots$soil), ignore_attr = "terms"
     )
-    expect_identical(update(fit, . ~ pair)$proportions, fit_by(woods, wood_plots$pair))
-    expect_identical(update(fit, group = ~pair)$proportions, fit_by(woods, wood_plots$pair))
-    expect_identical(update(fit, ~1)$proportions, fit_by(woods))
+    expect_identical(update(fit, . ~ pair)$proportions, by_pair)
+    expect_identical(update(fit, group = ~pair)$proportions, by_pair)
+    expect_identical(update(fit, ~1)$proportions, ungrouped)
     expect_equal(update(fit, . ~ ., dispersion = "shared")$dispersion, "shared")
     expect_equal(predict(fit, data.frame(soil = "sand"))$mean, predict(fit, "sand")$mean)
   }

@@ -36,7 +36,7 @@ test_that("intervals are those of the mean, of a new share and of a new count", 
 test_that("new samples come from an average block", {
   fit <- betabinom_fit(woods ~ depth, wood_plots, ~pair, draws = 30)
   at_mean <- predict(fit, data.frame(depth = mean(wood_plots$depth)), "link")
-  expect_equal(at_mean$mean, unname(coef(fit)[1, ]))
+  expect_equal(at_mean$mean, c(c(1, mean(wood_plots$depth)) %*% coef(fit)))
 })
 
 test_that("new data that cannot be used are refused, and missing values stay missing", {

@@ -1,7 +1,8 @@
 test_that("fitted shares are posterior means, in each sample's own block", {
   fit <- betabinom_fit(woods ~ depth, wood_plots, ~pair, draws = 200, control = seeded())
   means <- ave(wood_plots$depth, wood_plots$pair)
-  eta <- fit$beta[, 1, "oak"] + outer(fit$beta[, 2, "oak"], wood_plots$depth - means) +
+  depth <- wood_plots$depth - means + mean(means)
+  eta <- fit$beta[, 1, "oak"] + outer(fit$beta[, 2, "oak"], depth) +
     outer(fit$block_beta[, 1, "oak"], means - mean(means))
   expect_equal(unname(fitted(fit)[, "oak"]), colMeans(plogis(eta)))
   expect_equal(residuals(fit) + fitted(fit), proportions(woods, 1)[, c("ash", "oak", "elm")])

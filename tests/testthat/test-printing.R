@@ -85,12 +85,6 @@ test_that("shortened labels stay distinct in tables, and taxa go by name", {
   fit <- dirmult_fit(study$y, study$site, draws = 20)
   text <- capture.output(print(fit))
   for (end in c("station 2", "strain A1", "strain B2")) expect_match(text, end, all = FALSE)
-  skip_if_not_installed("phyloseq")
-  taxa <- cbind(Genus = c(ash = "Fraxinus", oak = "Quercus", elm = "Quercus"))
-  trees <- phyloseq::phyloseq(phyloseq::otu_table(woods, FALSE), phyloseq::tax_table(taxa))
-  for (fit in list(dirmult_fit(trees, draws = 20), betabinom_fit(trees ~ wood_soil, draws = 20))) {
-    expect_output(print(fit), "Quercus (oak)", fixed = TRUE)
-  }
 })
 
 test_that("taxa of one name are told apart, however alike their own names are", {

@@ -35,6 +35,7 @@ valid_calls <- list(
   pointwise_loglik = list(fit = grouped_fit), dirmult_diversity = list(fit = grouped_fit),
   rdirmultinom = list(n = 2, size = 3, alpha = 1:2),
   rmixweights_perfect = list(n = 2, likelihood = small_likelihood, max_steps = 1e4),
+  trace_mixweights = list(likelihood = small_likelihood, block_size = 3),
   rmixweights_direct = list(n = 2, likelihood = small_likelihood),
   rmixnormal_direct = list(n = 2, x = 1:3, components = 2, sd = 1, prior_mean = 0, prior_sd = 3),
   component_probabilities = list(fit = rmixweights_direct(2, small_likelihood)),
@@ -104,13 +105,14 @@ for (name in names(c(valid_calls, valid_methods))) {
   test_that(paste("no value of any argument breaks", name), {
     withr::local_options(perfectsampling.max_bytes = 1e8)
     withr::local_pdf(NULL)
-    set.seed(1)
+    # So that each function meets other values, when the sweep is not whole.
+    set.seed(sum(utf8ToInt(name)))
     valid <- c(valid_calls, valid_methods)[[name]]
     expect_error(suppressMessages(do.call(name, valid)), NA)
     varied <- if (name %in% names(valid_methods)) names(valid)[-1] else names(formals(name))
     faults <- character()
     for (argument in setdiff(varied, "...")) {
-      for (i in seq_along(odd_values)) {
+      for (i in sample(length(odd_values), sized(7, length(odd_values)))) {
         fault <- fault_of(name, replace(valid, argument, odd_values[i]))
         faults <- c(
           faults, sprintf("%s = %s: %s", argument, describe_state(odd_values[[i]]), fault)
@@ -124,7 +126,7 @@ for (name in names(c(valid_calls, valid_methods))) {
 test_that("extreme but legal Dirichlet-multinomial models give valid draws or meet a limit", {
   set.seed(1)
   answered <- 0
-  for (trial in 1:150) {
+  for (trial in random_trials(12, 150)) {
     k <- sample(2:6, 1)
     y <- rdirmultinom(sample(5, 1), sample(c(1, 3, 100, 1e5), 1), 10^runif(k, -3, 2))
     prior <- dirmult_prior(10^runif(k, -8, 3), 10^runif(1, -8, 2), 10^runif(1, -12, 12))
@@ -150,12 +152,12 @@ test_that("extreme but legal Dirichlet-multinomial models give valid draws or me
       }
     }
   }
-  expect_gt(answered, 250)
+  expect_gt(answered, trial * 5 / 3)
 })
 
 test_that("extreme but legal likelihoods give valid draws", {
   set.seed(1)
-  for (trial in 1:100) {
+  for (trial in random_trials(12, 100)) {
     size <- sample(c(1, 2, 12), 1)
     r <- sample(2:5, 1)
     logs <- matrix(sample(c(-Inf, -1e300, -700, -3, 0, 800), size * r, TRUE), size)
@@ -174,7 +176,7 @@ test_that("odd values of several arguments at once give a classed error too", {
   faults <- character()
   for (name in names(valid_calls)) {
     arguments <- setdiff(names(formals(name)), "...")
-    for (trial in random_trials(if (length(arguments) > 1) 10 else 0)) {
+    for (trial in if (length(arguments) > 1) random_trials(3, 100)) {
       changed <- sample(arguments, 2)
       values <- sample(odd_values, 2)
       fault <- fault_of(name, replace(valid_calls[[name]], changed, values))

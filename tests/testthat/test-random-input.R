@@ -65,7 +65,7 @@ random_calls <- list(
 
 for (name in names(random_calls)) {
   test_that(paste("random input gives a result or a classed error:", name), {
-    outcomes <- vapply(random_trials(12), function(trial) {
+    outcomes <- vapply(random_trials(5, 300), function(trial) {
       set.seed(trial)
       tryCatch(
         {

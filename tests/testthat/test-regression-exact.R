@@ -24,7 +24,7 @@ test_that("draws and evidence have the reference values", {
       (fit$log_evidence - log_evidence) / sqrt(fit$log_evidence_se^2 + 0.003^2)
     ))))
   }
-  fit <- function(...) betabinom_fit(..., draws = 20000, control = seeded())
+  fit <- function(...) betabinom_fit(..., draws = sized(10000, 20000), control = seeded())
   expect_reference(
     fit(cbind(ncases, ncontrols) ~ as.numeric(agegp) + as.numeric(alcgp), esoph),
     c(-6.192, 0.7119, 1.1028, 0.508), c(0.534, 0.0977, 0.1259, 0.122), -130.091
@@ -52,7 +52,9 @@ test_that("draws and evidence have the reference values", {
 test_that("hard and random problems agree with importance sampling", {
   set.seed(1)
   for (name in names(hard_problems)) expect_exact(p_of_regression(hard_problems[[name]]), name)
-  for (i in 1:6) expect_exact(p_of_regression(random_regression(samples = 12)), paste("problem", i))
+  for (i in random_trials(2, 6)) {
+    expect_exact(p_of_regression(random_regression(samples = 12)), paste("problem", i))
+  }
 })
 
 test_that("that comparison rejects the normal approximation", {
@@ -72,7 +74,8 @@ test_that("one trial leaves the precision's prior as it is, within every step", 
 
 test_that("the envelope is above the likelihood, near the posterior and far from it", {
   set.seed(1)
-  for (problem in c(hard_problems, replicate(40, random_regression(), simplify = FALSE))) {
+  random_problems <- replicate(sized(12, 40), random_regression(), simplify = FALSE)
+  for (problem in c(hard_problems, random_problems)) {
     near <- as_points(fit_problem(problem, draws = 150))
     size <- ncol(near) - 1
     unscale <- regression_spec(fit_problem(problem, draws = 0)$model)$unscale
@@ -150,7 +153,7 @@ test_that("the slopes are those of the likelihood", {
 
 test_that("no small design stalls, and the width of vectors changes nothing", {
   set.seed(2)
-  problems <- replicate(40, random_regression(), simplify = FALSE)
+  problems <- replicate(sized(12, 40), random_regression(), simplify = FALSE)
   fits <- lapply(problems, fit_problem, draws = 50, control = seeded())
   expect_lt(max(vapply(fits, function(fit) mean(fit$proposals), 0)), 100)
   withr::local_options(perfectsampling.vector_bits = 128)

@@ -107,15 +107,6 @@ test_that("a missed visit does not cost the effect between blocks", {
   expect_lt(sd(arm_draws(visits[-64, ])), 1.5 * sd(whole))
 })
 
-test_that("a phyloseq object brings its own data", {
-  skip_if_not_installed("phyloseq")
-  skip_on_cran()
-  study <- phyloseq::phyloseq(
-    phyloseq::otu_table(t(trees), TRUE), phyloseq::sample_data(plots[12:1, ])
-  )
-  expect_identical(fit_trees(study ~ soil + depth, NULL)$beta, fit_trees(trees ~ soil + depth)$beta)
-})
-
 test_that("columns that the prior cannot tell apart give a warning", {
   year <- 2001:2012
   expect_warning(fit_trees(trees ~ year + I(year^2)), "poly", class = "perfectsampling_warning")

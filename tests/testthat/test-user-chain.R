@@ -1,4 +1,4 @@
-p_of_walk <- function(chain, ..., n = 2500) {
+p_of_walk <- function(chain, ..., n = sized(300, 2500)) {
   p_of_shares(unlist(rchain_perfect(n, chain, ..., control = seeded())$states), walk_law)
 }
 
@@ -17,7 +17,8 @@ test_that("monotone and bounding chains are exact under every method", {
     expect_exact(p_of_walk(chain, "fill", block_size = 4))
     expect_exact(p_of_walk(chain, "fill", algorithm = "extend", block_size = 4))
   }
-  hasty <- rchain_perfect(2500, monotone_walk(), "read_once", block_size = 5, control = seeded())
+  n <- sized(1200, 2500)
+  hasty <- rchain_perfect(n, monotone_walk(), "read_once", block_size = 5, control = seeded())
   expect_gt(mean(hasty$steps), 15)
   expect_biased(p_of_shares(unlist(hasty$states)[hasty$steps == 5], walk_law))
 })
@@ -60,11 +61,11 @@ test_that("move-to-front, with its detection process, has its closed-form law", 
   orders <- orders[apply(orders, 1, anyDuplicated) == 0, ]
   law <- apply(orders, 1, function(order) prod(weight[order] / rev(cumsum(rev(weight[order])))))
   for (method in c("cftp", "read_once", "fill")) {
-    draws <- as.matrix(rchain_perfect(3000, chain, method, control = seeded()))
+    draws <- as.matrix(rchain_perfect(sized(500, 3000), chain, method, control = seeded()))
     expect_exact(p_of_shares(match(draws %*% 5^(1:4), orders %*% 5^(1:4)), law))
   }
   set.seed(1)
-  expect_true(check_chain(chain)$ok)
+  expect_true(check_chain(chain, sized(250, 1000))$ok)
 })
 
 # A Gibbs sampler on (z, theta). Phi draws theta and then z, so when its bounds on z first meet,
@@ -89,7 +90,8 @@ test_that("a composite chain is tuned by Theorem 1, and is exact", {
     list("cftp"), list("read_once"), list("cftp", block_size = 2), list("read_once", block_size = 3)
   )
   for (settings in cases) {
-    fit <- do.call(rchain_perfect, c(list(2000, beta_binomial, control = seeded()), settings))
+    n <- sized(300, 2000)
+    fit <- do.call(rchain_perfect, c(list(n, beta_binomial, control = seeded()), settings))
     draws <- as.matrix(fit)
     expect_exact(p_of_uniforms(pbeta(draws[, 2], 2, 3)))
     expect_exact(p_of_uniforms(pbeta(draws[, 2], 2 + draws[, 1], 9 - draws[, 1])))
@@ -136,6 +138,7 @@ test_that("mistakes in a user's function come back with their context", {
 })
 
 test_that("the checker passes sound chains and gives counter-examples to broken ones", {
+  check_chain <- function(chain) perfectsampling::check_chain(chain, sized(250, 1000))
   set.seed(1)
   expect_output(print(check_chain(monotone_walk())), "monotonicity, containment, imputation")
   expect_true(check_chain(bounded_walk)$ok)

@@ -18,7 +18,8 @@ random_regression <- function(coefficients = sample(6, 1), samples = sample(c(8,
 
 fit_problem <- function(problem, ...) {
   data <- data.frame(y = problem$y, rest = problem$n - problem$y, problem$x)
-  suppressWarnings(betabinom_fit(cbind(y, rest) ~ ., data, ...))
+  formula <- if (length(data) > 2) cbind(y, rest) ~ . else cbind(y, rest) ~ 1
+  suppressWarnings(betabinom_fit(formula, data, ...))
 }
 
 # log (a)_k, by a route that does not cancel for large a.

@@ -172,7 +172,7 @@ test_that("workers share out the categories of a wide table", {
 
 test_that("effects are printed as odds ratios, for a step that suits the covariate", {
   fit <- fit_trees(trees[, 1:2] ~ depth + soil)
-  ratio <- format(signif(exp(10 * median(fit$beta[, "depth", 1])), 3))
+  ratio <- format(signif(exp(10 * mean(fit$beta[, "depth", 1])), 3))
   expect_output(print(fit), paste0("depth, per 10 +", ratio, " \\("))
 })
 

@@ -7,7 +7,7 @@ here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)
 source(file.path(here, "common.R"))
 source(file.path(here, "tables.R"))
 source(file.path(here, "effects-scenarios.R"))
-arguments <- replace(c(150, 21, "."), seq_along(commandArgs(TRUE)), commandArgs(TRUE))
+arguments <- replace(c(150, 15, "."), seq_along(commandArgs(TRUE)), commandArgs(TRUE))
 replicates <- as.integer(arguments[1:2])
 
 # Each method gives a p-value for each category. Only ours is told of the blocks.
@@ -64,6 +64,7 @@ rates_of <- function(p, is_changed) {
 
 # In percent, with standard errors. Every method meets the same studies.
 measure <- function(scenario, method, count) {
+  if (grepl("sparse", scenario)) count <- ceiling(count / 5) # it has ten times the taxa
   rates <- vapply(seq_len(count), function(i) {
     set.seed(1000 * match(scenario, names(scenarios)) + i)
     study <- scenarios[[scenario]](sources[[i %% length(sources) + 1]])
@@ -100,6 +101,6 @@ twins <- benchmark_tables()$twins
 state <- factor(scan(states, quiet = TRUE))
 fit <- betabinom_fit(twins ~ state)
 show_table("Seconds on one core for Twins' three groups", list(data.frame(
-  whole_term = seconds_for(function() stats::anova(fit)),
-  three_pairs = seconds_for(function() test_effects(fit, pairs = TRUE))
+  whole_term = processor_seconds_for(function() stats::anova(fit)),
+  three_pairs = processor_seconds_for(function() test_effects(fit, pairs = TRUE))
 )))

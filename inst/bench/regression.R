@@ -1,4 +1,4 @@
-# betabinom_fit() beside Stan and glmmTMB. About five minutes.
+# betabinom_fit() beside Stan and glmmTMB. About five minutes, in processor time.
 # Needs rstan, posterior, glmmTMB, vegan, DirichletMultinomial and phyloseq.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
@@ -24,7 +24,7 @@ stan_milliseconds <- function(model, fit, j) {
 
 tmb_seconds <- function(y, formula, data, j) {
   data$response <- cbind(y[, j], rowSums(y) - y[, j])
-  seconds_for(most = 1, function() {
+  processor_seconds_for(most = 1, function() {
     suppressWarnings(glmmTMB::glmmTMB(update(formula, response ~ .), data, glmmTMB::betabinomial))
   })
 }
@@ -37,9 +37,9 @@ beside_peers <- function(name, y, formula, data, model, peers) {
   fit <- run()
   size <- ncol(fit$precision)
   chosen <- order(colSums(y)[fit$model$fitted])[round(seq(1, size, length.out = peers))]
-  before <- seconds_for(run)
+  before <- processor_seconds_for(run)
   stan <- vapply(chosen, stan_milliseconds, 0, model = model, fit = fit)
-  ours <- (before + seconds_for(run)) / 2
+  ours <- (before + processor_seconds_for(run)) / 2
   tmb <- vapply(fit$model$fitted[chosen], tmb_seconds, 0, y = y, formula = formula, data = data)
   data.frame(
     table = name, coefficients = ncol(fit$beta), categories = size, seconds = ours,
@@ -57,7 +57,7 @@ simulated <- function(samples, coefficients) {
   run <- function() betabinom_fit(cbind(y, 1000 - y) ~ x)
   data.frame(
     samples = as.integer(samples), coefficients = as.integer(coefficients),
-    seconds = seconds_for(run), proposals_a_draw = mean(run()$proposals)
+    seconds = processor_seconds_for(run), proposals_a_draw = mean(run()$proposals)
   )
 }
 
@@ -69,12 +69,13 @@ show_table("One simulated category, 1,000 draws", Map(
 patterns <- package_data("GlobalPatterns", "phyloseq")
 is_human <- phyloseq::sample_data(patterns)$SampleType %in% c("Feces", "Mock", "Skin", "Tongue")
 counts <- count_table(patterns)
-started <- Sys.time()
+started <- proc.time()
 megabytes <- peak_megabytes(function() {
   betabinom_fit(counts ~ is_human, control = perfect_control(threads = 2))
 })
 show_table("GlobalPatterns in two groups, on two threads", list(data.frame(
-  seconds = as.double(Sys.time()) - as.double(started), megabytes = megabytes
+  seconds = (proc.time() - started)[[3]], processor_seconds = sum((proc.time() - started)[1:2]),
+  megabytes = megabytes
 )))
 
 model <- compile_stan(readLines(file.path(here, "regression.stan")))

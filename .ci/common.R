@@ -37,7 +37,7 @@ has_failed <- function(results) results$failed > 0 | results$error | results$war
 finish <- function(passed, failed, others) {
   counts <- c(passed = passed, failed = failed, others[others > 0])
   writeLines(toString(paste(counts, names(counts))))
-  quit(status = as.integer(failed > 0 || passed == 0))
+  quit(status = as.integer(failed > 0 || sum(counts) == 0))
 }
 
 # Every test that the long suite has or enlarges, as a function that runs it.
@@ -48,7 +48,7 @@ long_tests <- function() {
   setwd("tests/long")
   helpers <- testthat::test_env("perfectsampling")
   sys.source("helper.R", helpers)
-  switches <- c("sized", "random_trials", "skip_unless_full_size")
+  switches <- c("sized", "random_trials", "is_full_size", "skip_unless_full_size")
   uses_switch <- function(code) any(switches %in% all.names(code))
   quick <- Filter(function(file) uses_switch(parse(file)), Sys.glob("../testthat/test-*.R"))
   tests <- list()

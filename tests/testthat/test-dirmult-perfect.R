@@ -141,10 +141,11 @@ test_that("coalescence that is out of reach is an error that names the direct sa
   y <- matrix(c(1e3, 2e3), 20, 2, byrow = TRUE)
   expect_limit_error(rdirmult_perfect(1, y, dirmult_prior(rate = 1e-4), max_steps = 500), "direct")
   expect_limit_error(rdirmult_perfect(50, paper_2, block_size = 2, max_steps = 100), "block_size")
-  skip_unless_full_size()
-  expect_limit_error(
-    rdirmult_perfect(1, 100 * y, dirmult_prior(rate = 1e-4), update = "joint"), "direct"
-  )
+  if (is_full_size()) {
+    expect_limit_error(
+      rdirmult_perfect(1, 100 * y, dirmult_prior(rate = 1e-4), update = "joint"), "direct"
+    )
+  }
 })
 
 test_that("a long run is announced before it starts", {

@@ -78,8 +78,9 @@ test_that("a call without a method finds one that works, and says so", {
   expect_message(rising_perfect(1, ising_grid(40), beta = 0.7), "cluster")
   expect_silent(rising_perfect(1, ising_grid(40), beta = 0.2))
   expect_limit_error(rising_perfect(1, graph, method = "CFTP", max_steps = 50), "Leave out")
-  skip_unless_full_size()
-  expect_limit_error(rising_perfect(1, random_graph(60, -3, 3)), "out of reach.*width")
+  if (is_full_size()) {
+    expect_limit_error(rising_perfect(1, random_graph(60, -3, 3)), "out of reach.*width")
+  }
 })
 
 test_that("the printed result shows the coding", {

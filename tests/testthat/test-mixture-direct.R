@@ -55,8 +55,9 @@ test_that("the chains hand over when they would be slow, unless they were asked 
 test_that("what is out of reach is said, with the rate or the way out", {
   set.seed(1)
   expect_limit_error(rmixweights_direct(1, normal_mixture(50, 0:2), 0.5), "rmixweights_perfect")
-  skip_unless_full_size()
-  expect_limit_error(rmixweights_direct(1, normal_mixture(400, 1:150 / 2)), "proposal")
+  if (is_full_size()) {
+    expect_limit_error(rmixweights_direct(1, normal_mixture(400, 1:150 / 2)), "proposal")
+  }
 })
 
 # Every allocation of the observations, with each component's mean integrated out. `total` is the

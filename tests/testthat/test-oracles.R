@@ -11,11 +11,12 @@ test_that("the polynomial oracle gives the reference values", {
     package_table("us", "dirmult")[[1]], c(-179.049713, 20.288412, 4.171484, 0.114360),
     grid = seq(0, 5, by = 0.02)
   )
-  skip_unless_full_size()
-  expect_close(
-    package_table("mite", "vegan"), c(-4015.222968, 12.091489, 0.572331),
-    grid = seq(2, 3, by = 0.01)
-  )
+  if (is_full_size()) {
+    expect_close(
+      package_table("mite", "vegan"), c(-4015.222968, 12.091489, 0.572331),
+      grid = seq(2, 3, by = 0.01)
+    )
+  }
 })
 
 test_that("the two mixture oracles agree", {

@@ -67,17 +67,14 @@ long_tests <- function() {
   tests
 }
 
-# Runs long tests, in an order that the commit's `hash` sets, until the time is up. One that takes
-# more than half of the time is cut off, and left to `make long`.
-run_long_sample <- function(hash, seconds = 200) {
-  deadline <- Sys.time() + seconds
+# Runs the long tests that a `hash` picks. One that takes too long is cut off, and left to `make
+# long`.
+run_long_sample <- function(hash, size = 8, seconds = 45) {
   tests <- long_tests()
-  set.seed(strtoi(substr(hash, 1, 7), 16))
+  set.seed(strtoi(hash, 16))
   outcomes <- character()
-  for (name in sample(names(tests))) {
-    left <- as.double(deadline - Sys.time(), units = "secs")
-    if (left < 5) break
-    outcomes[name] <- outcome_within(tests[[name]], min(left, seconds / 2))
+  for (name in sample(sort(names(tests)), size)) {
+    outcomes[name] <- outcome_within(tests[[name]], seconds)
     cat("\n", outcomes[name], ": ", name, "\n", sep = "")
   }
   count <- function(outcome) sum(outcomes == outcome)

@@ -7,7 +7,7 @@ here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)
 source(file.path(here, "common.R"))
 source(file.path(here, "tables.R"))
 source(file.path(here, "effects-scenarios.R"))
-arguments <- replace(c(150, 15, "."), seq_along(commandArgs(TRUE)), commandArgs(TRUE))
+arguments <- replace(c(150, 12, "."), seq_along(commandArgs(TRUE)), commandArgs(TRUE))
 replicates <- as.integer(arguments[1:2])
 
 # Each method gives a p-value for each category. Only ours is told of the blocks.

@@ -1,4 +1,5 @@
 # betabinom_fit() beside Stan and glmmTMB. About five minutes, in processor time.
+# The sections are simulated, wide and peers.
 # Needs rstan, posterior, glmmTMB, vegan, DirichletMultinomial and phyloseq.
 
 here <- dirname(sub("--file=", "", grep("^--file=", commandArgs(), value = TRUE)))
@@ -45,6 +46,7 @@ beside_peers <- function(name, y, formula, data, model, peers) {
     table = name, coefficients = ncol(fit$beta), categories = size, seconds = ours,
     ms_a_draw = ours / size, stan_ms = mean(stan, na.rm = TRUE), unmixed = sum(is.na(stan)),
     over_stan = mean(stan, na.rm = TRUE) / (ours / size),
+    over_median_stan = stats::median(stan, na.rm = TRUE) / (ours / size),
     glmmtmb_fit_over_1000_draws = stats::median(tmb) / (ours / size)
   )
 }
@@ -61,30 +63,38 @@ simulated <- function(samples, coefficients) {
   )
 }
 
-show_machine()
-show_table("One simulated category, 1,000 draws", Map(
-  simulated, c(100, 1000, 10000, 100, 100, 100), c(4, 4, 4, 8, 12, 16)
-))
+show_simulated <- function() {
+  show_table("One simulated category, 1,000 draws", Map(
+    simulated, c(100, 1000, 10000, 100, 100, 100), c(4, 4, 4, 8, 12, 16)
+  ))
+}
 
-patterns <- package_data("GlobalPatterns", "phyloseq")
-is_human <- phyloseq::sample_data(patterns)$SampleType %in% c("Feces", "Mock", "Skin", "Tongue")
-counts <- count_table(patterns)
-started <- proc.time()
-megabytes <- peak_megabytes(function() {
-  betabinom_fit(counts ~ is_human, control = perfect_control(threads = 2))
-})
-show_table("GlobalPatterns in two groups, on two threads", list(data.frame(
-  seconds = (proc.time() - started)[[3]], processor_seconds = sum((proc.time() - started)[1:2]),
-  megabytes = megabytes
-)))
+show_wide <- function() {
+  patterns <- package_data("GlobalPatterns", "phyloseq")
+  is_human <- phyloseq::sample_data(patterns)$SampleType %in% c("Feces", "Mock", "Skin", "Tongue")
+  counts <- count_table(patterns)
+  started <- proc.time()
+  megabytes <- peak_megabytes(function() {
+    betabinom_fit(counts ~ is_human, control = perfect_control(threads = 2))
+  })
+  taken <- proc.time() - started
+  show_table("GlobalPatterns in two groups, on two threads", list(data.frame(
+    seconds = taken[[3]], processor_seconds = sum(taken[1:2]), megabytes = megabytes
+  )))
+}
 
-model <- compile_stan(readLines(file.path(here, "regression.stan")))
-tables <- benchmark_tables()
-states <- system.file("extdata", "TwinStudy.t", package = "DirichletMultinomial")
-twins <- data.frame(state = factor(scan(states, quiet = TRUE)))
-mites <- package_data("mite.env", "vegan")
-set.seed(1)
-show_table("1,000 draws of every category, on one core", list(
-  beside_peers("mite", tables$mite, ~ SubsDens + WatrCont + Topo, mites, model, 35),
-  beside_peers("twins", tables$twins, ~state, twins, model, 9)
-))
+show_peers <- function() {
+  model <- compile_stan(readLines(file.path(here, "regression.stan")))
+  tables <- benchmark_tables()
+  states <- system.file("extdata", "TwinStudy.t", package = "DirichletMultinomial")
+  show <- function(...) {
+    show_table("1,000 draws of every category, on one core", list(beside_peers(..., model = model)))
+  }
+  set.seed(1)
+  mites <- package_data("mite.env", "vegan")
+  show("mite", tables$mite, ~ SubsDens + WatrCont + Topo, mites, peers = 7)
+  twins <- data.frame(state = factor(scan(states, quiet = TRUE)))
+  show("twins", tables$twins, ~state, twins, peers = 3)
+}
+
+run_sections(simulated = show_simulated(), wide = show_wide(), peers = show_peers())

@@ -23,7 +23,7 @@ run_test <- function(test, run, ..., at = seq_along(test$start)) {
   )
   progress <- new_progress(task$count, run$progress, label = "Permuting")
   on.exit(progress$close())
-  routine <- list(call = function(...) .Call(ffi_score_test, ...), spec = test)
+  routine <- list(call = function(spec, task) .Call(ffi_score_test, spec, task), spec = test)
   raw <- run_task(routine, run, task, progress$report)
   stop_early(raw)
   raw

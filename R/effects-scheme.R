@@ -150,7 +150,7 @@ with_permutations <- function(scheme, permutations) {
 
 # Joins what `use` makes of each batch of arrangements, given their labels as columns, from 1.
 over_arrangements <- function(scheme, run, use) {
-  routine <- list(call = function(...) .Call(ffi_arrangements, ...), spec = scheme)
+  routine <- list(call = function(spec, task) .Call(ffi_arrangements, spec, task), spec = scheme)
   batch <- ceiling(1e6 / length(scheme$labels))
   unlist(lapply(seq(0, scheme$permutations - 1, by = batch), function(first) {
     if (clock() > run$deadline) stop_early(list(status = "timeout"))

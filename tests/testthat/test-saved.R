@@ -40,11 +40,13 @@ for (file in list.files(test_path("fixtures"), "[.]rds$", full.names = TRUE)) {
       expect_true(draws_a_plot(plot(others$comparison)))
       expect_equal(dim(component_probabilities(saved$draws$weights)), c(3, 2))
     }
-    if (!is.null(others$effects)) {
-      fit <- saved$draws$regression
-      expect_equal(test_effects(fit, permutations = 99)$estimate, others$effects$estimate)
-      expect_equal(predict(fit, fit$sample_data)$mean, predict(fit)$mean)
-      expect_true(draws_a_plot(plot(others$effects)))
-    }
   })
 }
+
+test_that("a saved regression can be tested again, and predicts", {
+  saved <- readRDS(test_path("fixtures", "format-3.rds"))
+  fit <- saved$draws$regression
+  expect_equal(test_effects(fit, permutations = 99)$estimate, saved$others$effects$estimate)
+  expect_equal(predict(fit, fit$sample_data)$mean, predict(fit)$mean)
+  expect_true(draws_a_plot(plot(saved$others$effects)))
+})

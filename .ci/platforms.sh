@@ -45,7 +45,7 @@ unpack_arm_r() {
 step_arm() {
   install_debian qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
   local arm=$platforms/arm
-  local tests=${ARM_TESTS:-'^(variates|vectors|dirmult-(distribution|sums|gibbs)|ising-elimination|effects|saved)$'}
+  local tests=${ARM_TESTS:-'^(variates|vectors|dirmult-distribution|ising-elimination|regression-exact|saved)$'}
   [[ -x $arm/usr/lib/R/bin/exec/R.arm64 ]] || unpack_arm_r "$arm"
   install_with 'CC = aarch64-linux-gnu-gcc' 'CFLAGS = -O2 -Wall -Wextra -Werror' 'LDFLAGS =' \
     'LIBR =' 'BLAS_LIBS =' 'FLIBS =' \

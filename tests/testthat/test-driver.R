@@ -1,8 +1,12 @@
 test_that("a time limit keeps the finished draws, and the run can be continued", {
   y <- 5 * occupationalStatus
   draw <- function(n, ...) suppressMessages(rdirmult_perfect(n, y, control = seeded(...)))
-  error <- expect_error(draw(1e5, time_limit = 0.5), class = "perfectsampling_timeout")
-  done <- length(error$draws$steps)
+  # On a slow machine the first limits pass during set-up.
+  for (limit in 2^(-1:4)) {
+    error <- expect_error(draw(1e5, time_limit = limit), class = "perfectsampling_timeout")
+    done <- length(error$draws$steps)
+    if (done > 0) break
+  }
   expect_s3_class(error, "perfectsampling_error")
   expect_match(conditionMessage(error), paste0("seed = 1, first = ", done + 1, ")"), fixed = TRUE)
   expect_identical(last_draws(), error$draws)

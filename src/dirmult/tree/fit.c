@@ -216,7 +216,7 @@ static double extrapolate(const double *x, const double *y) {
 /* Fits R(x) - line x at these points. True if the series has converged. */
 static bool fit_panel(node_fit *fit, const double x[POLYNOMIAL_TERMS], double line,
                       tree_panel *panel) {
-  double value[POLYNOMIAL_TERMS];
+  double value[POLYNOMIAL_TERMS] = {0};
   double peak[POLYNOMIAL_TERMS] = {0};
   double width[POLYNOMIAL_TERMS] = {0};
   if (worker_halted(fit->self)) {

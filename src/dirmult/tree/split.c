@@ -98,8 +98,10 @@ static void build_hulls(const dirmult_tree *tree, split *at, int32_t size) {
     share[4 * i + 3] = above;
   }
   log_all_ordinary(share, log_share, 4 * size);
-  for (int64_t i = 0; i < 2 * (int64_t)size; i++) {
-    line[i] = tangent_at(tree, &at[i / 2], share + 2 * i, log_share + 2 * i);
+  for (int64_t i = 0; i < size; i++) {
+    line[2 * i] = tangent_at(tree, &at[i], share + 4 * i, log_share + 4 * i);
+    line[2 * i + 1] =
+        tangent_at(tree, &at[i], share + 4 * i + 2, log_share + 4 * i + 2);
   }
   for (int64_t i = 0; i < size; i++) {
     const tangent a = line[2 * i];
@@ -135,7 +137,7 @@ static ALWAYS_INLINE double propose(const split *at, stream *source, double *sha
 }
 
 static void split_under_hulls(const descent *walk, const split *splits) {
-  int32_t waiting[TREE_GROUP];
+  int32_t waiting[TREE_GROUP] = {0};
   double share[2 * TREE_GROUP];
   double log_share[2 * TREE_GROUP];
   double bar[TREE_GROUP];

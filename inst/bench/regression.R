@@ -18,7 +18,10 @@ stan_milliseconds <- function(model, fit, j) {
   start <- list(
     z = solve(scaled$unscale, fit$beta[1, , j]), spread = (1 + fit$precision[1, j])^-0.5
   )
-  run <- suppressWarnings(rstan::sampling(model, data, chains = 1, refresh = 0, init = list(start)))
+  # A chain that mixes needs far fewer than these 63 steps, and one that sticks takes them all.
+  run <- suppressWarnings(rstan::sampling(model, data,
+    chains = 1, refresh = 0, init = list(start), control = list(max_treedepth = 6)
+  ))
   size <- suppressWarnings(min(apply(as.matrix(run, c("z", "spread")), 2, posterior::ess_bulk)))
   if (isTRUE(size > 100)) 1000 * sum(rstan::get_elapsed_time(run)) / size else NA
 }
@@ -46,7 +49,6 @@ beside_peers <- function(name, y, formula, data, model, peers) {
     table = name, coefficients = ncol(fit$beta), categories = size, seconds = ours,
     ms_a_draw = ours / size, stan_ms = mean(stan, na.rm = TRUE), unmixed = sum(is.na(stan)),
     over_stan = mean(stan, na.rm = TRUE) / (ours / size),
-    over_median_stan = stats::median(stan, na.rm = TRUE) / (ours / size),
     glmmtmb_fit_over_1000_draws = stats::median(tmb) / (ours / size)
   )
 }
@@ -92,7 +94,7 @@ show_peers <- function() {
   }
   set.seed(1)
   mites <- package_data("mite.env", "vegan")
-  show("mite", tables$mite, ~ SubsDens + WatrCont + Topo, mites, peers = 7)
+  show("mite", tables$mite, ~ SubsDens + WatrCont + Topo, mites, peers = 5)
   twins <- data.frame(state = factor(scan(states, quiet = TRUE)))
   show("twins", tables$twins, ~state, twins, peers = 3)
 }

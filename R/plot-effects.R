@@ -34,12 +34,9 @@ plot_effect_rows <- function(rows, series, top, overrides, xlab, level = NULL, r
   key <- c(
     paste0("Lines are ", if (!is.null(level)) paste0(format_percent(level), " "), "intervals."),
     if (!is.null(rows$q_value)) "Filled points have q < 0.05.",
-    key_to_diamonds(is_off),
-    if (length(shown) < total) paste0("Showing ", length(shown), " of ", format_count(total), ".")
+    key_to_diamonds(is_off), key_to_rows(length(shown), total)
   )
-  plot_rows(shown, overrides, draw,
-    x = limits, xlab = xlab, main = main, series = if (length(series) > 1) series, key = key
-  )
+  plot_rows(shown, list(x = limits, xlab = xlab, main = main), overrides, draw, series, key)
 }
 
 plot_coefficients <- function(fit, term, columns, top, overrides) {

@@ -16,10 +16,14 @@ key_to_diamonds <- function(is_off) {
   if (any(is_off, na.rm = TRUE)) "A diamond is an estimate beyond the axis."
 }
 
+key_to_rows <- function(shown, total) {
+  if (shown < total) paste0("Showing ", shown, " of ", format_count(total), ".")
+}
+
 series_offsets <- function(count) ((count + 1) / 2 - seq_len(count)) * min(0.25, 0.85 / count)
 
 # Opens the plot that `frame` describes and calls `draw`. The `margins`, in inches, are widened for
-# a legend of all the `series` above it, and for the lines of a `key` below.
+# a legend above it if there are several `series`, and for a `key` to the marks below.
 plot_framed <- function(frame, overrides, margins, series, key, draw) {
   line <- graphics::par("cin")[2] * graphics::par("cex")
   figure <- graphics::par("fin")
@@ -29,7 +33,7 @@ plot_framed <- function(frame, overrides, margins, series, key, draw) {
     if (!is.null(frame$main)) fit_labels(frame$main, figure[1] - 0.2, 1)
   }
   frame$main <- overrides$main <- NULL
-  legend <- if (length(series) > 0) legend_layout(series, figure, line)
+  legend <- if (length(series) > 1) legend_layout(series, figure, line)
   legend_lines <- if (is.null(legend)) 0 else legend$rows * legend$cex + 0.5
   key <- wrap_to_width(key, figure[1] - 0.2, 0.75)
   key_start <- 4.1 + !is.null(overrides$sub)

@@ -59,11 +59,9 @@ plot_shares_by_level <- function(shares, band, view, scale, title, overrides) {
       col = colours[band$series], lwd = 1.5
     )
   }
-  plot_rows(levels(view$values), overrides, draw,
-    x = scale$limits, xaxt = "n", xlab = scale$label, main = title,
-    series = if (count > 1) levels(view$series),
-    key = c("Dots: samples. Lines: the mean's 95% interval.", view$note)
-  )
+  frame <- list(x = scale$limits, xaxt = "n", xlab = scale$label, main = title)
+  key <- c("Dots: samples. Lines: the mean's 95% interval.", view$note)
+  plot_rows(levels(view$values), frame, overrides, draw, levels(view$series), key)
 }
 
 plot_share_curve <- function(shares, band, view, scale, title, overrides) {
@@ -76,8 +74,7 @@ plot_share_curve <- function(shares, band, view, scale, title, overrides) {
     xaxt = if (is_date) "n" else "s", ylab = scale$label, main = title
   )
   key <- c("Dots: samples. Band: the mean's 95% interval.", view$note)
-  legend <- if (count > 1) levels(view$series)
-  plot_framed(frame, overrides, graphics::par("mai"), legend, key, function() {
+  plot_framed(frame, overrides, graphics::par("mai"), levels(view$series), key, function() {
     scale$axis(2)
     if (is_date) graphics::Axis(view$values, side = 1)
     for (series in seq_len(count)) {

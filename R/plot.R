@@ -36,17 +36,14 @@ fit_labels <- function(labels, inches, cex = 0.8) {
   short
 }
 
-# Opens a plot with a labelled row for each of `labels`, from the top, and calls `draw` with the
-# rows' heights. `series` names the colours, and `key` is a line that explains the marks.
-plot_rows <- function(labels, overrides, draw, ..., series = NULL, key = NULL) {
+# plot_framed() with a row for each of `labels`, from the top. `draw` is given the rows' heights.
+plot_rows <- function(labels, frame, overrides, draw, series = NULL, key = NULL) {
   labels <- fit_labels(labels, 0.45 * graphics::par("fin")[1] - 0.3)
   height <- rev(seq_along(labels))
   margins <- graphics::par("mai")
   margins[2] <- max(graphics::strwidth(labels, "inches", cex = 0.8)) + 0.3
-  frame <- list(
-    y = c(0.5, length(labels) + 0.5), type = "n", yaxt = "n", ylab = "", yaxs = "i", ...
-  )
-  plot_framed(frame, overrides, margins, series, key, function() {
+  rows <- list(y = c(0.5, length(labels) + 0.5), type = "n", yaxt = "n", ylab = "", yaxs = "i")
+  plot_framed(c(rows, frame), overrides, margins, series, key, function() {
     if (graphics::par("xlog") && is.null(overrides$xaxt)) {
       ticks <- log_ticks(10^graphics::par("usr")[1:2])
       graphics::axis(1, ticks, format_numbers(ticks, 6))
@@ -75,18 +72,17 @@ plot_intervals <- function(values, weights, overrides, xlab, may_take_logs = FAL
   outer <- summarise_columns(shown, weights, 0.95)
   inner <- summarise_columns(shown, weights, 0.5)
   limits <- outer[, c("lower", "upper", "mean")]
-  axis <- if (may_take_logs) {
+  frame <- if (may_take_logs) {
     positive_axis(limits, outer[, "mean"], xlab)
   } else {
     list(x = range(limits), xlab = xlab)
   }
-  axis$main <- if (ncol(shown) < ncol(values)) {
+  frame$main <- if (ncol(shown) < ncol(values)) {
     paste("The", ncol(shown), "largest of", format_count(ncol(values)))
   }
-  axis$key <- key_to_diamonds(outer[, "mean"] < axis$x[1])
-  draw <- function(height) draw_intervals(outer, inner, "mean", height, axis$x[1])
+  draw <- function(height) draw_intervals(outer, inner, "mean", height, frame$x[1])
   labels <- labels_or_numbers(colnames(shown), ncol(shown))
-  do.call(plot_rows, c(list(labels, overrides, draw), axis), quote = TRUE)
+  plot_rows(labels, frame, overrides, draw, key = key_to_diamonds(outer[, "mean"] < frame$x[1]))
 }
 
 check_panels <- function(which, panels) {
@@ -108,31 +104,26 @@ plot_panels <- function(panels, draw, layout = c(1, length(panels))) {
 # Medians with 50% and 95% intervals for a list of like matrices, a colour each. As many of their
 # columns are shown as there is room for.
 plot_grouped <- function(matrices, labels, overrides, label, main = NULL) {
-  shown <- utils::head(seq_along(labels), row_room(length(matrices)))
+  count <- length(matrices)
+  shown <- utils::head(seq_along(labels), row_room(count))
   intervals <- function(level) {
     lapply(matrices, function(values) summarise_columns(values[, shown, drop = FALSE], NULL, level))
   }
   outer <- intervals(0.95)
   inner <- intervals(0.5)
   all <- do.call(rbind, outer)
-  axis <- positive_axis(all[, c("lower", "upper")], all[, "median"], label)
+  frame <- c(positive_axis(all[, c("lower", "upper")], all[, "median"], label), list(main = main))
   draw <- function(height) {
-    for (series in seq_along(matrices)) {
-      at <- height + series_offsets(length(matrices))[series]
-      draw_intervals(
-        outer[[series]], inner[[series]], "median", at, axis$x[1], series, length(matrices)
-      )
+    for (series in seq_len(count)) {
+      at <- height + series_offsets(count)[series]
+      draw_intervals(outer[[series]], inner[[series]], "median", at, frame$x[1], series, count)
     }
   }
-  axis$series <- if (length(matrices) > 1) names(matrices)
-  axis$main <- main
-  axis$key <- c(
-    "Medians, with 50% and 95% intervals.", key_to_diamonds(all[, "median"] < axis$x[1]),
-    if (length(shown) < length(labels)) {
-      paste0("Showing ", length(shown), " of ", format_count(length(labels)), ".")
-    }
+  key <- c(
+    "Medians, with 50% and 95% intervals.", key_to_diamonds(all[, "median"] < frame$x[1]),
+    key_to_rows(length(shown), length(labels))
   )
-  do.call(plot_rows, c(list(labels[shown], overrides, draw), axis), quote = TRUE)
+  plot_rows(labels[shown], frame, overrides, draw, names(matrices), key)
 }
 
 # `outer` and `inner` are from summarise_columns(). Values below `least` are off a log axis.

@@ -63,10 +63,9 @@ plot_state_shares <- function(share, labels, overrides) {
   draw <- function(height) {
     graphics::segments(0, height, share[shown], lwd = 8, lend = 1, col = colours$main)
   }
-  plot_rows(labels[shown], overrides, draw,
-    x = c(0, max(share)), xlab = "Share of draws",
-    main = if (length(shown) < length(share)) paste("The", length(shown), "commonest states")
-  )
+  frame <- list(x = c(0, max(share)), xlab = "Share of draws")
+  frame$main <- if (length(shown) < length(share)) paste("The", length(shown), "commonest states")
+  plot_rows(labels[shown], frame, overrides, draw)
 }
 
 #' @export

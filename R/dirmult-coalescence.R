@@ -137,9 +137,7 @@ plot.dirmult_trace <- function(x, category = NULL, ...) {
     xlab = "Update",
     ylab = if (is.null(category)) "Sum of z" else paste("z of", toString(shorten(labels[columns])))
   )
-  graphics::polygon(c(steps, rev(steps)), c(paths$lower, rev(paths$upper)),
-    col = colours$light, border = colours$main
-  )
+  draw_band(steps, paths$lower, paths$upper, colours$light, border = colours$main)
   if (!is.null(paths$chain)) {
     graphics::lines(steps, paths$chain, col = colours$accent)
   }

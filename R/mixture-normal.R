@@ -165,9 +165,7 @@ plot.mixnormal_draws <- function(x, level = 0.95, ...) {
   graphics::rect(
     utils::head(bars$breaks, -1), 0, bars$breaks[-1], bars$density, col = "grey88", border = "white"
   )
-  graphics::polygon(c(grid, rev(grid)), c(band[, "lower"], rev(band[, "upper"])),
-    col = grDevices::adjustcolor(colours$light, 0.7), border = NA
-  )
+  draw_band(grid, band[, "lower"], band[, "upper"], faint(colours$light, 0.7))
   graphics::lines(grid, band[, "mean"], col = colours$main, lwd = 2)
   graphics::rug(model$x, col = colours$quiet)
   invisible(x)

@@ -43,10 +43,7 @@ plot_quantiles <- function(residuals, note, overrides) {
   frame <- residual_frame(residuals, x = range(expected), xlab = "Normal quantile")
   key <- c("If the model fits, about 95% of the points lie in the band.", note)
   plot_framed(frame, overrides, graphics::par("mai"), NULL, key, function() {
-    graphics::polygon(
-      c(expected, rev(expected)), c(limit(0.025), rev(limit(0.975))), col = colours$light,
-      border = NA
-    )
+    draw_band(expected, limit(0.025), limit(0.975), colours$light)
     graphics::abline(0, 1, col = colours$main)
     graphics::points(expected, sort(residuals)[ranks], pch = 16, cex = 0.5)
   })

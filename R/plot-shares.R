@@ -39,8 +39,6 @@ share_scale <- function(observed, band) {
   )
 }
 
-faint <- function(colour, alpha) grDevices::adjustcolor(colour, alpha)
-
 plot_shares_by_level <- function(shares, band, view, scale, title, overrides) {
   count <- nlevels(view$series)
   colours <- series_colours(count)
@@ -82,11 +80,9 @@ plot_share_curve <- function(shares, band, view, scale, title, overrides) {
       own <- range(as.double(view$values[as.integer(view$series) == series]))
       x <- as.double(band$values)
       is_own <- as.integer(band$series) == series & x >= own[1] & x <= own[2]
-      x <- x[is_own]
-      graphics::polygon(c(x, rev(x)), c(band$lower[is_own], rev(band$upper[is_own])),
-        col = faint(colours[series], if (count > 3) 0.1 else 0.2), border = NA
-      )
-      graphics::lines(x, band$mean[is_own], col = colours[series], lwd = 2)
+      fill <- faint(colours[series], if (count > 3) 0.1 else 0.2)
+      draw_band(x[is_own], band$lower[is_own], band$upper[is_own], fill)
+      graphics::lines(x[is_own], band$mean[is_own], col = colours[series], lwd = 2)
     }
     shade <- faint(if (count == 1) "grey30" else colours, 0.6)[view$series]
     graphics::points(

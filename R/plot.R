@@ -2,6 +2,8 @@
 
 colours <- list(main = "#0072B2", light = "#A6CEE3", accent = "#D55E00", quiet = "grey45")
 
+faint <- function(colour, alpha) grDevices::adjustcolor(colour, alpha)
+
 # `plot.default()`, with the user's graphical parameters in place of ours.
 plot_with <- function(overrides, ...) {
   arguments <- list(..., bty = "l")
@@ -126,6 +128,10 @@ plot_grouped <- function(matrices, labels, overrides, label, main = NULL) {
   plot_rows(labels[shown], frame, overrides, draw, names(matrices), key)
 }
 
+draw_band <- function(x, lower, upper, colour, border = NA) {
+  graphics::polygon(c(x, rev(x)), c(lower, rev(upper)), col = colour, border = border)
+}
+
 # `outer` and `inner` are from summarise_columns(). Values below `least` are off a log axis.
 draw_intervals <- function(outer, inner, centre, height, least, series = 1, count = 1) {
   colour <- series_colours(count)[series]
@@ -134,7 +140,5 @@ draw_intervals <- function(outer, inner, centre, height, least, series = 1, coun
   inner <- pmax(inner, least)
   graphics::segments(outer[, "lower"], height, outer[, "upper"], col = colour)
   graphics::segments(inner[, "lower"], height, inner[, "upper"], col = colour, lwd = 3)
-  graphics::points(
-    outer[, centre], height, pch = shape, bg = "white", col = colour
-  )
+  graphics::points(outer[, centre], height, pch = shape, bg = "white", col = colour)
 }

@@ -43,10 +43,10 @@ plot_coefficients <- function(fit, term, columns, top, overrides) {
   labels <- attr(fit$terms, "term.labels")
   if (length(labels) == 0) abort_input("The model has no covariates, so it has no effects to plot.")
   is_rate <- is_one_rate(fit$model$data)
-  if (!is.null(term)) labels <- check_choice(term, "term", labels)
-  term <- if (is_rate) labels else labels[1]
+  if (!is.null(term)) term <- check_choice(term, "term", labels)
+  if (is.null(term)) term <- if (is_rate) labels else labels[1]
   at <- match(columns, fit$model$fitted)
-  coefficients <- which(fit$model$design$term %in% match(term, attr(fit$terms, "term.labels")))
+  coefficients <- which(fit$model$design$term %in% match(term, labels))
   names <- colnames(fit$beta)[coefficients]
   rows <- do.call(rbind, Map(function(coefficient, name) {
     values <- coefficient_draws(fit, coefficient)[, at, drop = FALSE]
@@ -91,17 +91,12 @@ plot.effect_tests <- function(x, term = NULL, top = 15, ...) {
     main <- if (length(terms) == 1) terms else if (length(term) == 1) term
     rows$series <- sub("^: ", "", without_prefix(rows$term, term[1]))
   }
-  ranked <- if (is_rate) {
-    TRUE
-  } else {
-    order(rows$p_value, -abs(rows$estimate) / (rows$upper - rows$lower))
-  }
+  series <- unique(rows$series)
+  if (!is_rate) rows <- rows[order(rows$p_value, -abs(rows$estimate) / (rows$upper - rows$lower)), ]
   xlab <- paste0(
     "Change in log odds", if (identical(about$against, "typical")) ", against the typical category"
   )
-  plot_effect_rows(
-    rows[ranked, ], unique(rows$series), top, list(...), xlab, about$level, main = main
-  )
+  plot_effect_rows(rows, series, top, list(...), xlab, about$level, main = main)
   invisible(x)
 }
 

@@ -23,14 +23,13 @@ plot.dirmult_fit <- function(x, which = c("overdispersion", "proportions"), ...,
 }
 
 plot_overdispersions <- function(fit, columns, overrides) {
-  if (fit$dispersion != "category" && (fit$dispersion == "shared" || nlevels(fit$group) == 1)) {
-    plot_dispersion(fit$concentration[[1]], NULL, fit$model$prior, overrides, "overdispersion")
-  } else if (nlevels(fit$group) == 1) {
+  if (nlevels(fit$group) > 1 && fit$dispersion != "shared") {
+    by_group <- quantities(fit)$overdispersion
+    plot_grouped(list(by_group), levels(fit$group), overrides, "Overdispersion")
+  } else if (fit$dispersion == "category") {
     plot_by_category(fit, fit$overdispersion, columns, overrides, "Overdispersion")
   } else {
-    plot_grouped(
-      list(quantities(fit)$overdispersion), levels(fit$group), overrides, "Overdispersion"
-    )
+    plot_dispersion(fit$concentration[[1]], NULL, fit$model$prior, overrides, "overdispersion")
   }
 }
 

@@ -12,15 +12,17 @@ as.matrix.chain_draws <- function(x, ...) {
   matrix(unlist(states), length(states), sizes, byrow = TRUE, dimnames = list(NULL, labels))
 }
 
+has_few_states <- function(chain) inherits(chain, "finite_chain") && chain$size <= 50
+
 # A finite chain is summarised by whether it is in each state, or if they are many by its number.
 #' @export
 quantities.chain_draws <- function(x) {
-  values <- as.matrix(x)
   chain <- x$model$chain
-  if (inherits(chain, "finite_chain") && chain$size <= 50) {
+  if (has_few_states(chain)) {
     is_in <- outer(x$states, seq_len(chain$size), `==`) + 0
     return(list(is_state = structure(is_in, dimnames = list(NULL, chain$labels))))
   }
+  values <- as.matrix(x)
   if (!is.numeric(values) && !is.logical(values)) {
     return(list())
   }
@@ -31,7 +33,7 @@ quantities.chain_draws <- function(x) {
 plot.chain_draws <- function(x, ...) {
   check_drawn(x, "x")
   chain <- x$model$chain
-  if (inherits(chain, "finite_chain") && chain$size <= 50 && !is.null(chain$labels)) {
+  if (has_few_states(chain) && !is.null(chain$labels)) {
     plot_state_shares(tabulate(x$states, chain$size) / draw_count(x), chain$labels, list(...))
     return(invisible(x))
   }

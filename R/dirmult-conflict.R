@@ -21,7 +21,7 @@ prior_conflict <- function(fit) {
 # changed, and `by_own` with the concentration's prior changed as well.
 prior_pull <- function(fit, prior) {
   weights <- weights(fit)
-  x <- log(pmin(pmax(fit$concentration, 1e-100), 1e100))
+  x <- finite_log(fit$concentration)
   spread <- weighted_summary(x, weights, 0.5)
   data <- fit$model$data
   means <- drop(weights %*% fit$proportions)

@@ -38,13 +38,9 @@ rdirmult_gibbs <- function(n, y, prior = dirmult_prior(), update = c("standard",
     advice = "Use `rdirmult_direct()`."
   )
   check_memory(n * sampler$bytes)
-  run <- begin_run(perfect_control(threads = 1))
-  task <- list(
-    count = 0, iterations = n, start = match_by_name(init, "init", categories, "categories")
-  )
-  raw <- run_task(sampler, run, task)
-  check_within_reach(raw, sampler, task)
-  stop_early(raw)
+  run <- begin_run(perfect_control(threads = 1, progress = FALSE))
+  start <- match_by_name(init, "init", categories, "categories")
+  raw <- run_to_end(sampler, run, list(count = 0, iterations = n, start = start))
   raw$steps <- rep(1, n)
   new_result(
     add_overdispersion(raw), "dirmult_mcmc",

@@ -22,7 +22,7 @@ plot.dirmult_draws <- function(x, which = NULL, ...) {
 # overdispersion. The posterior alone sets the range, since a wide prior would make a spike of it.
 plot_dispersion <- function(concentration, weights, prior, overrides, scale) {
   sign <- if (scale == "concentration") 1 else -1
-  x <- sign * log(pmin(pmax(concentration, 1e-100), 1e100))
+  x <- sign * finite_log(concentration)
   bandwidth <- if (length(unique(x)) > 1) stats::bw.nrd0(x) else 0.01
   ends <- summarise_columns(x, weights, 0.995)[, c("lower", "upper")] + c(-3, 3) * bandwidth
   posterior <- stats::density(x, bandwidth, weights = weights, from = ends[1], to = ends[2])
@@ -60,8 +60,7 @@ prior_curve <- function(prior, x) {
   tails <- tails_of(log_density)
   if (all(tails$rate >= least_tail_rate)) {
     breaks <- prior$table$breaks
-    nodes <- c(inner_rows(panel_points(utils::head(breaks, -1), breaks[-1])))
-    masses <- log_density(nodes) + log(outer(fejer_weights, diff(breaks)))
+    masses <- log_density(nodes_between(breaks)) + log(outer(fejer_weights, diff(breaks)))
     exp(log_density(x) - log_sum_exp(c(masses, tails$height - log(tails$rate))))
   }
 }

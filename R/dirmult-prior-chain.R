@@ -12,7 +12,7 @@ prior_for_chains <- function(model, run) {
     refuse_prior("The Markov chains update the concentration, so they cannot hold it fixed.")
   }
   table <- if (is.null(prior$table)) prior_table(prior) else prior$table
-  x <- c(inner_rows(panel_points(utils::head(table$breaks, -1), table$breaks[-1])))
+  x <- nodes_between(table$breaks)
   values <- c(table$values)
   check_smooth_prior(x, values, table$rough_at)
   check_prior_tails(prior, max(values + x))

@@ -17,6 +17,9 @@ prior_table <- function(prior) {
   table
 }
 
+# Where a table has its `values`.
+nodes_between <- function(breaks) c(inner_rows(panel_points(utils::head(breaks, -1), breaks[-1])))
+
 find_support <- function(log_prior) {
   x <- seq(-10, 20, 2e-5)
   values <- log_prior(x)

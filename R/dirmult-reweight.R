@@ -121,6 +121,9 @@ check_no_underflow <- function(fit) {
   }
 }
 
+# Under a heavy-tailed prior, a drawn concentration may have overflowed or underflowed.
+finite_log <- function(concentration) log(pmin(pmax(concentration, 1e-100), 1e100))
+
 # A concentration that overflowed or underflowed stands for a whole tail, and gets that tail's mass.
 log_prior_of_draws <- function(fit, log_density) {
   x <- log(fit$concentration)
@@ -148,7 +151,7 @@ check_reachable <- function(fit, prior, log_new) {
   fixed <- lapply(list(old, prior), function(prior) if (!is.function(prior)) prior$concentration)
   is_reachable <- identical(fixed[[1]], fixed[[2]])
   if (is_reachable && prior_kind(old) == "own") {
-    ends <- range(log(pmin(pmax(fit$concentration, 1e-100), 1e100)))
+    ends <- range(finite_log(fit$concentration))
     near <- exp(
       seq(1.25 * ends[1] - 0.25 * ends[2], 1.25 * ends[2] - 0.25 * ends[1], length.out = 500)
     )
@@ -175,7 +178,7 @@ log_prior_by_function <- function(prior, concentration, fit, draws) {
         "`prior` must return one log density, but ", place, " gave ", describe(value), "."
       )
     }
-    as.double(as_numbers(value, "prior"))
+    as.double(plain_numbers(value))
   }
   vapply(seq_along(draws), at_draw, 0)
 }

@@ -31,7 +31,23 @@ rdirmult_shared <- function(n, tables, prior = dirmult_weak_prior(), control = p
   n <- check_draw_count(n)
   run <- begin_run(control)
   check_class(prior, "prior", "dirmult_prior")
-  draw_shared(n, read_tables(tables, run), prior, run)
+  part <- shared_part(read_tables(tables, run), prior, run)
+  model <- c(list(title = "Dirichlet-multinomial posteriors with one concentration"), part)
+  draw_exactly(n, tree_sampler(list(all = part)), run, tree_task(), function(raw) {
+    raw$concentration <- raw$concentration[[1]]
+    raw <- add_overdispersion(raw)
+    new_draws(raw, "dirmult_shared", model, "the convolution tree", more = evidence_of(raw))
+  })
+}
+
+# A part for tree_sampler(). `counts` is a named list of as_counts().
+shared_part <- function(counts, prior, run) {
+  tables <- lapply(counts, function(data) {
+    check_deadline(run)
+    list(data = data, delta = complete_delta(prior, data$categories))
+  })
+  shape <- mean(vapply(tables, function(table) sum(table$delta), 0))
+  list(tables = tables, prior = complete_concentration_prior(prior, shape))
 }
 
 read_tables <- function(tables, run) {

@@ -17,7 +17,7 @@ describe_width <- function(order) {
   )
 }
 
-prepare_elimination <- function(sampler, run, order = NULL) {
+prepare_elimination <- function(sampler, run, order) {
   if (is.null(order)) order <- order_sites(sampler, run)
   if (order$status != "complete") {
     return(order[c("status", "caught")])

@@ -23,10 +23,10 @@ best_envelope <- function(mixture, is_good, run) {
     list(list(starts[[1]], list()), list(starts[[1]], flips)),
     lapply(starts, function(start) list(start, c(flips, swaps)))
   )
-  best <- list(log_mass = Inf)
+  best <- list(log_mass = Inf, rough_mass = Inf)
   for (stage in stages) {
     is_active <- descend(stage[[1]], stage[[2]], search$mass)
-    if (search$mass(is_active) < min(Inf, best$rough_mass)) {
+    if (search$mass(is_active) < best$rough_mass) {
       best <- envelope_for(mixture, is_active, centre, search$rounds[2], run)
       best$rough_mass <- search$mass(is_active)
       if (is_good(best)) break

@@ -2,14 +2,13 @@
  * curve, along which omega falls as t rises; the centre is the highest point on it. */
 #include "dirmult/centre.h"
 
-#include "base/scratch.h"
-#include "dirmult/tilted.h"
+#include "dirmult/tilted_peaks.h"
 
 enum { COLUMN_COST = 60, MAX_WIDENINGS = 12, MAX_HALVINGS = 40 };
 
 typedef struct {
   const dirmult_model *model;
-  tilted_column *column;
+  tilted_table *table;
   double *alpha;
   worker *self;
 } curve;
@@ -32,7 +31,7 @@ static curve_point describe_alphas(const curve *path) {
   curve_point at = {0};
   double variance = 0;
   for (int32_t j = 0; j < model->k && worker_charge(path->self, COLUMN_COST); j++) {
-    const tilted_column *const column = &path->column[j];
+    const tilted_column *const column = &path->table->column[j];
     const double a = path->alpha[j];
     const pochhammer_slopes slopes = slopes_at(&column->pochhammer, a);
     at.omega += a;
@@ -50,9 +49,10 @@ static curve_point describe_alphas(const curve *path) {
 }
 
 static curve_point point_at(const curve *path, double log_t) {
-  const double t = exp(log_t);
-  for (int32_t j = 0; j < path->model->k && !worker_halted(path->self); j++) {
-    path->alpha[j] = tilted_find_peak(&path->column[j], t, path->self).a;
+  tilted_summary unused;
+  tilted_summarise(path->table, exp(log_t), &unused, path->self);
+  for (int32_t j = 0; j < path->model->k; j++) {
+    path->alpha[j] = exp(path->table->column[j].log_mean_z - log_t);
   }
   curve_point at = describe_alphas(path);
   at.log_t = log_t;
@@ -61,12 +61,9 @@ static curve_point point_at(const curve *path, double log_t) {
 
 posterior_centre dirmult_weak_centre(const dirmult_model *model, double *alpha,
                                      worker *self) {
-  curve path = {.model = model, .self = self};
-  path.column = SCRATCH(tilted_column, model->k);
+  tilted_table table = tilted_table_of(model->column, model->k);
+  curve path = {.model = model, .table = &table, .self = self};
   path.alpha = alpha;
-  for (int32_t j = 0; j < model->k; j++) {
-    path.column[j] = tilted_column_of(&model->column[j]);
-  }
   const curve_point start = describe_alphas(&path);
   posterior_centre centre = {NAN, NAN, start.score};
   curve_point near = point_at(&path, log(start.mean_z / start.omega));

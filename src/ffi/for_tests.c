@@ -1,5 +1,7 @@
 /* Entry points that only the tests call. They show inner parts on their own. */
 #include "dirmult/envelope/envelope.h"
+#include "dirmult/envelope/mass.h"
+#include "dirmult/tilted_peaks.h"
 #include "ffi/dirmult.h"
 #include "ffi/entries.h"
 #include "ffi/regression.h"
@@ -75,27 +77,32 @@ SEXP ffi_dirmult_sum_quantiles(SEXP spec, SEXP alpha, SEXP u) {
 }
 
 /* Each piece's ends, line and mass, and under its rate the hull
- * and the mass of one column. */
+ * and the mass of one column, by quadrature and by Laplace. */
 SEXP ffi_dirmult_envelope(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
   dirmult_model model = ffi_read_model(spec);
   worker self = runner_main_worker(&run.plan);
   const dirmult_envelope envelope = dirmult_envelope_of(&model, &self);
-  tilted_column *const column = &envelope.column[list_whole(settings, "column") - 1];
-  enum { FACTS = 10 };
-  double *record = REAL(
-      ffi_add_matrix(&run, "pieces", REALSXP, FACTS + 1, envelope.size, R_NilValue));
-  for (int32_t m = 0; m < envelope.size; m++, record += FACTS + 1) {
+  tilted_table column =
+      tilted_table_of(&model.column[list_whole(settings, "column") - 1], 1);
+  enum { FACTS = 12 };
+  double *record =
+      REAL(ffi_add_matrix(&run, "pieces", REALSXP, FACTS, envelope.size, R_NilValue));
+  for (int32_t m = 0; m < envelope.size; m++, record += FACTS) {
     const envelope_piece *const piece = &envelope.piece[m];
-    const tilted_hull none = {0};
-    const tilted_hull hull =
-        m > 0 && column->trials > 0 ? tilted_hull_of(column, piece->t, &self) : none;
+    tilted_hull hull = {0};
+    tilted_summary rough = {.log_mass = NA_REAL};
+    double log_mass = NA_REAL;
+    if (m > 0) {
+      tilted_summarise(&column, piece->t, &rough, &self);
+      log_mass = tilted_log_mass(&column, piece->t, &self);
+      tilted_fill_hulls(&column, piece->t, &hull, &self);
+    }
     const double facts[FACTS] = {piece->from.omega, piece->to.omega, piece->intercept,
                                  piece->t,          piece->log_mass, hull.top,
                                  hull.left,         hull.right,      hull.left_scale,
-                                 hull.right_scale};
+                                 hull.right_scale,  log_mass,        rough.log_mass};
     memcpy(record, facts, sizeof facts);
-    record[FACTS] = m > 0 ? tilted_log_mass(column, piece->t, &self) : NA_REAL;
   }
   runner_report(&run.plan, &self);
   return ffi_end(&run);

@@ -39,12 +39,15 @@ static inline void careful_add(careful_sum *sum, double term) {
 
 static inline double careful_total(careful_sum sum) { return sum.rounded + sum.lost; }
 
-/* Where to look next for a root between `low` and `high`. Newton's method can
- * cycle between the two, so once it is overdue every other step bisects. */
+/* Newton's method can cycle between the ends of its bracket, so once it is overdue
+ * every other step bisects. */
+static inline bool is_newton_overdue(int32_t step) { return step > 6 && step % 2 == 1; }
+
+/* Where to look next for a root between `low` and `high`. */
 static inline double newton_or_bisect(double newton, double low, double high,
                                       int32_t step) {
-  const bool is_overdue = step > 6 && step % 2 == 1;
-  return !is_overdue && newton >= low && newton <= high ? newton : (low + high) / 2;
+  const bool is_inside = newton >= low && newton <= high;
+  return is_inside && !is_newton_overdue(step) ? newton : (low + high) / 2;
 }
 
 /* The first index whose value exceeds x, or the last index if none does. */

@@ -245,7 +245,7 @@ static ALWAYS_INLINE void pochhammer_sum_at_nodes_loop(const pochhammer_sum *sum
 
 DEFINE_KERNEL(pochhammer_sum_at_nodes, (const pochhammer_sum *sum, double *a), (sum, a))
 
-static void interpolate_panel(const pochhammer_sum *sum, int32_t panel,
+void pochhammer_sum_fit_panel(const pochhammer_sum *sum, int32_t panel,
                               polynomial *fit) {
   double values[NODES];
   for (int32_t i = 0; i < NODES; i++) {
@@ -264,7 +264,7 @@ static void interpolate_panel(const pochhammer_sum *sum, int32_t panel,
 void pochhammer_sum_interpolate(pochhammer_sum *sum, int32_t panel) {
   if (panel < POCHHAMMER_PANELS && sum->panel[panel] == NULL) {
     polynomial *const fit = SCRATCH(polynomial, 1);
-    interpolate_panel(sum, panel, fit);
+    pochhammer_sum_fit_panel(sum, panel, fit);
     sum->panel[panel] = fit;
   }
 }
@@ -297,7 +297,7 @@ pochhammer_slopes pochhammer_sum_slopes(const pochhammer_sum *sum, double log_a,
   if (pochhammer_sum_has_panel(sum, panel)) {
     fit = sum->panel[panel];
   } else {
-    interpolate_panel(sum, panel, &unkept);
+    pochhammer_sum_fit_panel(sum, panel, &unkept);
   }
   const double s = pochhammer_panel_position(panel, log_a, a);
   double first = 0;

@@ -71,6 +71,9 @@ static inline bool pochhammer_sum_has_panel(const pochhammer_sum *sum, int32_t p
   return panel < POCHHAMMER_PANELS && sum->panel[panel] != NULL;
 }
 
+void pochhammer_sum_fit_panel(const pochhammer_sum *sum, int32_t panel,
+                              polynomial *fit);
+
 /* Makes later evaluations in that panel fast. Main thread only. */
 void pochhammer_sum_interpolate(pochhammer_sum *sum, int32_t panel);
 

@@ -61,12 +61,11 @@ double polynomial_fit(polynomial *fit, const double *values) {
 
 void polynomial_derivatives(const polynomial *p, double s, double *first,
                             double *second) {
-  polynomial slope = {{0}};
-  UNROLL_16
-  for (int32_t e = 1; e < TERMS; e++) {
-    slope.term[e - 1] = e * p->term[e];
+  *first = *second = 0;
+  for (int32_t e = TERMS - 1; e > 0; e--) {
+    *second = *second * s + *first;
+    *first = *first * s + e * p->term[e];
   }
-  *first = polynomial_with_slope(&slope, s, second);
 }
 
 polynomial polynomial_average(const polynomial *p) {

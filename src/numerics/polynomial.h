@@ -45,22 +45,6 @@ static ALWAYS_INLINE double polynomial_at(const polynomial *p, double s) {
   return part[0] + s * part[1];
 }
 
-static ALWAYS_INLINE double polynomial_with_slope(const polynomial *p, double s,
-                                                  double *slope) {
-  const double t = s * s;
-  const double t2 = t * t;
-  const even_and_odd part = polynomial_parts(p, t);
-  const even_and_odd within_lines =
-      (polynomial_pair(p, 1) + polynomial_pair(p, 3) * t2) +
-      (polynomial_pair(p, 5) + polynomial_pair(p, 7) * t2) * (t2 * t2);
-  const even_and_odd across_lines =
-      polynomial_line(p, 2, t) +
-      (2 * polynomial_line(p, 4, t) + polynomial_line(p, 6, t) * (3 * t2)) * t2;
-  const even_and_odd rate = within_lines + across_lines * (2 * t);
-  *slope = part[1] + 2 * s * (rate[0] + s * rate[1]);
-  return part[0] + s * part[1];
-}
-
 /* The first and second derivatives at s. */
 void polynomial_derivatives(const polynomial *p, double s, double *first,
                             double *second);

@@ -119,9 +119,11 @@ test_that("every envelope lies above its density, and the pieces cover the axis"
     pieces <- as.data.frame(t(run_to_end(sampler, seeded(), list(count = 0, column = 1))$pieces))
     names(pieces) <- c(
       "from", "to", "intercept", "t", "mass", "top", "left", "right", "left_scale", "right_scale",
-      "column_mass"
+      "column_mass", "laplace_mass"
     )
     expect_equal(c(pieces$from, Inf), c(0, pieces$to))
+    # Which pieces are too light to need quadrature is decided with this margin.
+    expect_lt(diff(range(0, (pieces$laplace_mass - pieces$column_mass)[-1], na.rm = TRUE)), 0.2)
 
     # The lowest piece rests on this inequality.
     alpha <- pieces$to[1] * runif(1) * proportions(rexp(k))

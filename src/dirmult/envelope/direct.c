@@ -13,14 +13,14 @@ direct_sampler *direct_sampler_of(const dirmult_envelope *envelope,
   sampler->output = output;
   sampler->proportions = SCRATCH_ZEROS(double, envelope->model->k);
   sampler->hull = SCRATCH(tilted_hull, envelope->model->k);
-  sampler->waiting = SCRATCH(tilted_proposal, envelope->model->k);
+  sampler->waiting = SCRATCH(int32_t, envelope->model->k);
   return sampler;
 }
 
 static void propose_lowest(direct_sampler *sampler, stream *source) {
   const dirmult_envelope *const envelope = sampler->envelope;
   for (int32_t j = 0; j < envelope->model->k; j++) {
-    sampler->proportions[j] = envelope->column[j].shape;
+    sampler->proportions[j] = envelope->tilted.column[j].shape;
   }
   draw_dirichlet(source, sampler->proportions, envelope->model->k);
   sampler->omega = envelope->piece[0].to.omega *
@@ -30,23 +30,22 @@ static void propose_lowest(direct_sampler *sampler, stream *source) {
 static void propose_tilted(direct_sampler *sampler, const envelope_piece *piece,
                            stream *source, worker *self) {
   const int32_t k = sampler->envelope->model->k;
-  tilted_column *const column = sampler->envelope->column;
-  if (piece->hull == NULL &&
-      !envelope_fill_hulls(sampler->envelope, piece, sampler->hull, self)) {
+  const tilted_table *const table = &sampler->envelope->tilted;
+  if (piece->hull == NULL) {
+    tilted_fill_hulls(table, piece->t, sampler->hull, self);
+  }
+  if (worker_halted(self)) {
     return;
   }
   double *const alpha = sampler->proportions;
   const double scale = 1 / piece->t;
-  int32_t waiting = 0;
-  for (int32_t j = 0; j < k; j++) {
-    if (column[j].trials == 0) {
-      alpha[j] = draw_gamma_law(source, &column[j].law) * scale;
-    } else {
-      sampler->waiting[waiting++].column = j;
+  for (int32_t j = 0; j < k && table->curved < k; j++) {
+    if (table->column[j].trials == 0) {
+      alpha[j] = draw_gamma_law(source, &table->column[j].law) * scale;
     }
   }
-  tilted_draw_all(column, piece->hull == NULL ? sampler->hull : piece->hull, piece->t,
-                  sampler->waiting, waiting, alpha, source);
+  tilted_draw(table, piece->t, piece->hull == NULL ? sampler->hull : piece->hull,
+              sampler->waiting, alpha, source, self);
   double omega = 0;
   for (int32_t j = 0; j < k; j++) {
     omega += alpha[j];

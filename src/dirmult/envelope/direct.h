@@ -10,7 +10,7 @@ typedef struct {
   const dirmult_output *output;
   double omega, *proportions;
   tilted_hull *hull; /* for a piece that keeps none */
-  tilted_proposal *waiting;
+  int32_t *waiting;
 } direct_sampler;
 
 direct_sampler *direct_sampler_of(const dirmult_envelope *envelope,

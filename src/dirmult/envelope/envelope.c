@@ -12,6 +12,10 @@
 
 enum { MAX_PIECES = 1 << 16, WEIGH_COST = 6 };
 static const double LOOSE_SHARE = 0.03;
+/* A piece with e^-40 of the mass is too light for a uniform of 53 bits to pick, and
+ * needs no quadrature. Laplace's log mass of a column is at worst 0.11 too low, where
+ * the column is half-normal. */
+static const double LOG_NEGLIGIBLE = -40, LAPLACE_ERROR = 0.2;
 static const double LARGEST_ROUNDING = 1e-4;
 /* Hulls are kept for pieces with this probability, while the memory lasts. */
 static const double KEPT_PROBABILITY = 1e-3;
@@ -109,9 +113,12 @@ static void cut_axis(dirmult_envelope *envelope, worker *self) {
   add_piece(envelope, envelope_piece_between(envelope, ZERO_CUT, first, self));
   add_piece(envelope, envelope_piece_between(envelope, first, INFINITE_CUT, self));
   refine(envelope, origin, self);
-  envelope->is_precise = true;
+  envelope->least_weighed = log_mass_of(envelope, true) + LOG_NEGLIGIBLE -
+                            LAPLACE_ERROR * envelope->tilted.curved;
   for (int32_t m = 1; m < envelope->size; m++) {
-    envelope_weigh_piece(envelope, &envelope->piece[m], self);
+    if (envelope->piece[m].log_mass > envelope->least_weighed) {
+      envelope_weigh_piece(envelope, &envelope->piece[m], self);
+    }
   }
   refine(envelope, origin, self);
 }
@@ -149,16 +156,6 @@ static const envelope_piece *add_up_pieces(dirmult_envelope *envelope) {
   return heaviest;
 }
 
-bool envelope_fill_hulls(const dirmult_envelope *envelope, const envelope_piece *piece,
-                         tilted_hull *hull, worker *self) {
-  for (int32_t j = 0; j < envelope->model->k && !worker_halted(self); j++) {
-    if (envelope->column[j].trials > 0) {
-      hull[j] = tilted_hull_of(&envelope->column[j], piece->t, self);
-    }
-  }
-  return !worker_halted(self);
-}
-
 static void keep_hulls(dirmult_envelope *envelope, worker *self) {
   const int32_t k = envelope->model->k;
   const double affordable = HULL_BYTES / (k * (double)sizeof(tilted_hull));
@@ -169,18 +166,17 @@ static void keep_hulls(dirmult_envelope *envelope, worker *self) {
     envelope_piece *const piece = &envelope->piece[m];
     if (piece->log_mass - envelope->log_mass > log(least)) {
       tilted_hull *const hull = SCRATCH_ZEROS(tilted_hull, k);
-      envelope_fill_hulls(envelope, piece, hull, self);
+      tilted_fill_hulls(&envelope->tilted, piece->t, hull, self);
       piece->hull = hull;
     }
   }
 }
 
 dirmult_envelope dirmult_envelope_of(dirmult_model *model, worker *self) {
-  dirmult_envelope envelope = {.model = model};
-  envelope.column = SCRATCH(tilted_column, model->k);
+  dirmult_envelope envelope = {.model = model, .least_weighed = INFINITY};
+  envelope.tilted = tilted_table_of(model->column, model->k);
   double cells = 0;
   for (int32_t j = 0; j < model->k; j++) {
-    envelope.column[j] = tilted_column_of(&model->column[j]);
     cells += model->column[j].cells;
     envelope.most_z += model->column[j].delta + model->column[j].total;
   }
@@ -198,8 +194,6 @@ dirmult_envelope dirmult_envelope_of(dirmult_model *model, worker *self) {
     worker_halt(self, RUN_UNRESOLVED);
   }
   keep_hulls(&envelope, self);
-  for (int32_t j = 0; j < model->k; j++) {
-    envelope.column[j].is_learning = false;
-  }
+  envelope.tilted.is_learning = false;
   return envelope;
 }

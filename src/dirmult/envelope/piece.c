@@ -5,9 +5,11 @@
  * The last term is convex. So is the second, unless a firm prior makes the
  * power negative. */
 #include "dirmult/envelope/piece.h"
-#include "numerics/arithmetic.h"
 
-enum { COLUMN_COST = 20, TOTAL_COST = 500, MAX_CENTRING_STEPS = 100, COVER_PARTS = 6 };
+#include "dirmult/envelope/mass.h"
+#include "dirmult/tilted_peaks.h"
+
+enum { TOTAL_COST = 500, MAX_CENTRING_STEPS = 100, COVER_PARTS = 6 };
 
 /* The most by which a tight piece's envelope exceeds the density, as a log. */
 static const double TIGHT_GAP = 1;
@@ -41,18 +43,13 @@ envelope_cut envelope_cut_at(dirmult_envelope *envelope, double log_omega, doubl
   double log_t = clamp(log(guess), low, high);
   for (int32_t step = 0; step < MAX_CENTRING_STEPS && !worker_halted(self); step++) {
     const double t = exp(log_t);
-    double mean = 0;
-    double variance = 0;
-    for (int32_t j = 0; j < envelope->model->k && worker_charge(self, COLUMN_COST);
-         j++) {
-      const tilted_peak peak = tilted_find_peak(&envelope->column[j], t, self);
-      mean += peak.a;
-      variance += peak.a * peak.a * peak.variance;
-    }
-    cut.leeway = 1 / sqrt(variance);
-    *(mean > cut.omega ? &low : &high) = log_t;
-    const double next = log_t + log(mean / cut.omega) * mean / (t * variance);
-    if (fabs(mean - cut.omega) * cut.leeway < 1) {
+    tilted_summary sum;
+    tilted_summarise(&envelope->tilted, t, &sum, self);
+    cut.leeway = 1 / sqrt(sum.variance);
+    *(sum.mean > cut.omega ? &low : &high) = log_t;
+    const double next =
+        log_t + log(sum.mean / cut.omega) * sum.mean / (t * sum.variance);
+    if (fabs(sum.mean - cut.omega) * cut.leeway < 1) {
       log_t = clamp(next, low, high);
       break;
     }
@@ -70,7 +67,7 @@ static void bound_lowest(dirmult_envelope *envelope, envelope_piece *piece) {
   piece->log_mass = envelope->low_shape * piece->to.log_omega -
                     log(envelope->low_shape) - log_gamma(envelope->least_z);
   for (int32_t j = 0; j < model->k; j++) {
-    piece->log_mass += log_gamma(envelope->column[j].shape);
+    piece->log_mass += log_gamma(envelope->tilted.column[j].shape);
   }
   piece->is_tight =
       piece->to.omega * (model->prior.rate + model->totals.steepest) < TIGHT_GAP;
@@ -83,7 +80,7 @@ double envelope_low_ratio(const dirmult_envelope *envelope, double omega,
       -model->prior.rate * omega - pochhammer_sum_at(&model->totals, log(omega), omega);
   for (int32_t j = 0; j < model->k; j++) {
     const double a = omega * proportions[j];
-    ratio += pochhammer_sum_at(&envelope->column[j].pochhammer, log(a), a);
+    ratio += pochhammer_sum_at(&envelope->tilted.column[j].pochhammer, log(a), a);
   }
   return ratio;
 }
@@ -143,10 +140,12 @@ void envelope_weigh_piece(dirmult_envelope *envelope, envelope_piece *piece,
     piece->log_mass = INFINITY; /* the last piece starts below the prior's mode */
     return;
   }
-  piece->log_mass = piece->intercept;
-  for (int32_t j = 0; j < envelope->model->k && worker_charge(self, COLUMN_COST); j++) {
-    piece->log_mass += (envelope->is_precise ? tilted_log_mass : tilted_rough_log_mass)(
-        &envelope->column[j], piece->t, self);
+  tilted_summary rough;
+  tilted_summarise(&envelope->tilted, piece->t, &rough, self);
+  piece->log_mass = piece->intercept + rough.log_mass;
+  if (piece->log_mass > envelope->least_weighed) {
+    piece->log_mass =
+        piece->intercept + tilted_log_mass(&envelope->tilted, piece->t, self);
   }
 }
 

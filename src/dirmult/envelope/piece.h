@@ -2,7 +2,7 @@
 #ifndef PERFECTSAMPLING_DIRMULT_ENVELOPE_PIECE_H
 #define PERFECTSAMPLING_DIRMULT_ENVELOPE_PIECE_H
 
-#include "dirmult/tilted.h"
+#include "dirmult/envelope/hull.h"
 
 #define ENVELOPE_COVER 2.0
 
@@ -24,11 +24,11 @@ typedef struct {
 
 typedef struct {
   dirmult_model *model;
-  tilted_column *column;
+  tilted_table tilted;
   double power;           /* g has the factor omega^-power */
   double low_shape;       /* the posterior is like omega^(low_shape - 1) near 0 */
   double least_z, most_z; /* sum(delta + z) */
-  bool is_precise; /* until then, masses are rough and serve only to place cuts */
+  double least_weighed;   /* a log mass that Laplace puts below this is left at that */
   int32_t size;
   envelope_piece *piece; /* number 0 is the lowest; in order once built */
   double *cumulative;    /* the probability of each piece and those before */
@@ -50,10 +50,6 @@ void envelope_cover_piece(dirmult_envelope *envelope, int32_t m, worker *self);
  * sum, and its derivative. The lowest piece, which has no line, is left out. */
 double envelope_sum_near(const dirmult_envelope *envelope, int32_t m, double omega,
                          double unit, double *slope);
-
-/* Writes the hull of every column that has trials. False if halted. */
-bool envelope_fill_hulls(const dirmult_envelope *envelope, const envelope_piece *piece,
-                         tilted_hull *hull, worker *self);
 
 /* On the lowest piece, the log of the posterior over its envelope. */
 double envelope_low_ratio(const dirmult_envelope *envelope, double omega,

@@ -1,6 +1,9 @@
 /* The proportions given the concentration: each node splits its sum in two. */
 #include "dirmult/tree/draw.h"
+
+#include "dirmult/tree/split.h"
 #include "numerics/variates.h"
+#include "numerics/vectors.h"
 
 enum { EMPTY_COST = 40 };
 
@@ -11,7 +14,7 @@ static double *column_at(const descent *walk, int32_t place) {
 /* The empty columns divide their share by a Dirichlet. Logs keep tiny
  * shapes from underflowing all together. */
 static void share_among_empty(const descent *walk, int32_t first, int32_t columns,
-                              const portion *whole) {
+                              const portions *whole) {
   const int32_t size = walk->group->size;
   double top[TREE_GROUP];
   double sum[TREE_GROUP] = {0};
@@ -35,7 +38,7 @@ static void share_among_empty(const descent *walk, int32_t first, int32_t column
   for (int32_t place = first; place < first + columns; place++) {
     double *const part = column_at(walk, place);
     for (int32_t i = 0; i < size; i++) {
-      part[i] *= whole[i].share / sum[i];
+      part[i] *= whole->share[i] / sum[i];
     }
   }
 }
@@ -43,23 +46,23 @@ static void share_among_empty(const descent *walk, int32_t first, int32_t column
 /* The depth is the log of the number of columns. */
 /* NOLINTNEXTLINE(misc-no-recursion) */
 static void descend(const descent *walk, const tree_node *node, int32_t first,
-                    const portion *whole) {
+                    const portions *whole) {
   if (worker_halted(walk->self)) {
     return;
   }
   if (node->columns == 1) {
     double *const column = column_at(walk, first);
     for (int32_t i = 0; i < walk->group->size; i++) {
-      column[i] = whole[i].share;
+      column[i] = whole->share[i];
     }
   } else if (node->left == TREE_LEAF) {
     share_among_empty(walk, first, node->columns, whole);
   } else {
     const tree_node *const left = &walk->tree->node[node->left];
-    portion part[2][TREE_GROUP];
+    portions part[2];
     tree_split(walk, node, whole, part);
-    descend(walk, left, first, part[0]);
-    descend(walk, &walk->tree->node[node->right], first + left->columns, part[1]);
+    descend(walk, left, first, &part[0]);
+    descend(walk, &walk->tree->node[node->right], first + left->columns, &part[1]);
   }
 }
 
@@ -67,13 +70,14 @@ static void descend(const descent *walk, const tree_node *node, int32_t first,
 void tree_draw(const dirmult_tree *tree, tree_group *group, double *proportions,
                int64_t stride, worker *self) {
   const tree_node *const root = &tree->node[tree->nodes - 1];
-  portion whole[TREE_GROUP] = {0};
+  portions whole = {0};
+  double omega[TREE_GROUP];
   for (int32_t i = 0; i < group->size; i++) {
-    const double x = clamp(group->log_omega[i], -600,
-                           smaller(root->high + TREE_STRAIGHT_AFTER, 600));
-    const double s = exp(x);
-    whole[i] = (portion){x, s, 1, tree_value(tree, root, x, s)};
+    whole.x[i] = clamp(group->log_omega[i], -600,
+                       smaller(root->high + TREE_STRAIGHT_AFTER, 600));
+    whole.share[i] = 1;
   }
-  const descent walk = {tree, group, proportions, stride, self};
-  descend(&walk, root, 0, whole);
+  exp_all(whole.x, omega, group->size);
+  const descent walk = {tree, group, omega, proportions, stride, self};
+  descend(&walk, root, 0, &whole);
 }

@@ -7,12 +7,4 @@
 void tree_fit_node(const dirmult_tree *tree, tree_node *node,
                    const pochhammer_sum *counts, tree_panel *panel, worker *self);
 
-/* The mode of the density of logit p at a node, and its curvature there. */
-typedef struct {
-  double logit, curvature;
-} tree_peak;
-
-tree_peak tree_find_peak(const dirmult_tree *tree, const tree_node *node, double x,
-                         double guess);
-
 #endif

@@ -52,34 +52,4 @@ double tree_loglik(const dirmult_tree *tree, double log_omega, double *magnitude
 /* This far past `high`, R is a straight line to the precision of a double. */
 #define TREE_STRAIGHT_AFTER 38.0
 
-typedef struct {
-  const tree_panel *panel;
-  double position; /* from -1 to 1 */
-  double stretch;  /* its derivative in x */
-  double line;     /* R is the panel's value plus line * x */
-} tree_place;
-
-static ALWAYS_INLINE tree_place tree_locate(const dirmult_tree *tree,
-                                            const tree_node *node, double x, double s) {
-  const tree_panel *const panel = tree->panel + node->first_panel;
-  if (x <= node->low) {
-    const double scaled = s * node->two_over_low_s;
-    return (tree_place){panel, scaled - 1, scaled, 0};
-  }
-  if (x >= node->high) {
-    const double scaled = node->twice_high_s / s;
-    return (tree_place){panel + node->inner + 1, scaled - 1, -scaled, node->trials};
-  }
-  const double along = (x - node->low) * node->panels_per_x;
-  const int32_t number = (int32_t)smaller(along, node->inner - 1);
-  return (tree_place){panel + number + 1, 2 * (along - number) - 1,
-                      2 * node->panels_per_x, 0};
-}
-
-static ALWAYS_INLINE double tree_value(const dirmult_tree *tree, const tree_node *node,
-                                       double x, double s) {
-  const tree_place place = tree_locate(tree, node, x, s);
-  return polynomial_at(&place.panel->value, place.position) + place.line * x;
-}
-
 #endif

@@ -1,4 +1,4 @@
-#include "dirmult/tree/tree.h"
+#include "dirmult/tree/lanes.h"
 
 double tree_loglik(const dirmult_tree *tree, double log_omega, double *magnitude) {
   const tree_node *const rows = tree->node;

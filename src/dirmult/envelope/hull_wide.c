@@ -1,0 +1,7 @@
+/* The same code for AVX2: see numerics/lanes.h. */
+#include "numerics/vectors.h"
+
+#ifdef HAS_WIDE_KERNELS
+#define WIDE_LANES
+#include "dirmult/envelope/hull.c" /* NOLINT(bugprone-suspicious-include) */
+#endif

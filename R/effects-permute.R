@@ -6,7 +6,6 @@ enough_reached <- 250
 
 # `categories` are column numbers. A `shift` moves the log shares that the null hypothesis expects.
 new_test <- function(counts, categories, scheme) {
-  scheme$z <- rbind(scheme$z, matrix(0, -nrow(scheme$z) %% 4, ncol(scheme$z)))
   c(scheme, cells_of_categories(counts, categories), list(
     sample = counts$row - 1L, total = margin_totals(counts, "row"), shift = numeric(counts$dim[1])
   ))

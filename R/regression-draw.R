@@ -37,8 +37,7 @@ regression_spec <- function(model) {
     )
   }
   c(cells_of_categories(counts, model$fitted), list(
-    x = rbind(x[is_new, , drop = FALSE], matrix(0, -sum(is_new) %% 4, ncol(x))),
-    patterns = sum(is_new), pattern = cumsum(is_new) - 1L, total = totals[sorted],
+    x = x[is_new, , drop = FALSE], pattern = cumsum(is_new) - 1L, total = totals[sorted],
     sample = order(sorted)[counts$row] - 1L, labels = counts$categories[model$fitted],
     names = make.unique(enc2utf8(counts$categories))[model$fitted], unscale = scaled$unscale,
     reported = colnames(model$design$x)[seq_along(model$design$term)],

@@ -20,9 +20,11 @@ null_fit null_fit_even(const null_design *design) {
   const null_fit fit = null_fit_new(design);
   for (int32_t i = 0; i < design->samples; i++) {
     fit.weight[i] = 1;
+    for (int64_t j = 0; j < design->columns; j++) {
+      fit.columns[(RESIDUALS + j) * design->height + i] =
+          design->z[j * design->samples + i];
+    }
   }
-  memcpy(fit.columns + (int64_t)RESIDUALS * design->height, design->z,
-         (size_t)design->height * (size_t)design->columns * sizeof(double));
   return fit;
 }
 
@@ -52,8 +54,8 @@ static void find_basis(const null_fit *fit, const null_design *design, double *b
   const int32_t size = design->samples;
   double *const weighted = fit->columns + (int64_t)RESIDUALS * design->height;
   for (int64_t j = 0; j < design->columns; j++) {
-    double *const q = memcpy(basis + j * size, design->z + j * design->height,
-                             (size_t)size * sizeof(double));
+    double *const q =
+        memcpy(basis + j * size, design->z + j * size, (size_t)size * sizeof(double));
     double *const vq = weighted + j * design->height;
     double removed = 0;
     for (int64_t l = 0; l < j; l++) {

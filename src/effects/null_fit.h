@@ -7,7 +7,7 @@
 
 enum { RESIDUALS = 2 }; /* the score, and the rank */
 
-/* Arrays have a padded `height`, and zeros in the padding. Z is orthonormal. */
+/* Z is orthonormal. A fit's arrays are padded with zeros to the `height`. */
 typedef struct {
   int32_t samples, height, columns;
   const double *z, *total;

@@ -2,6 +2,7 @@
 #include "effects/score_test.h"
 #include "ffi/call.h"
 #include "ffi/entries.h"
+#include "numerics/kernel.h"
 
 #include <string.h>
 
@@ -18,8 +19,8 @@ static arrangement_plan read_arrangements(SEXP spec, stream_key key) {
 SEXP ffi_score_test(SEXP spec, SEXP settings) {
   ffi_run run = ffi_begin(settings);
   SEXP z = list_get(spec, "z");
-  score_test test = {.design = {.samples = Rf_length(list_get(spec, "total")),
-                                .height = Rf_nrows(z),
+  score_test test = {.design = {.samples = Rf_nrows(z),
+                                .height = padded(Rf_nrows(z)),
                                 .columns = Rf_ncols(z),
                                 .z = list_doubles(spec, "z"),
                                 .total = list_doubles(spec, "total"),

@@ -1,15 +1,25 @@
 #include "ffi/regression.h"
 #include "base/scratch.h"
 #include "ffi/entries.h"
+#include "numerics/kernel.h"
 #include "regression/table.h"
 
+#include <string.h>
+
 regression_design ffi_read_design(SEXP spec) {
-  SEXP x = list_get(spec, "x");
+  const int32_t patterns = Rf_nrows(list_get(spec, "x"));
+  const int32_t coefficients = Rf_ncols(list_get(spec, "x"));
+  const int32_t height = padded(patterns);
+  double *const x = SCRATCH_ZEROS(double, (int64_t)height *coefficients);
+  for (int64_t j = 0; j < coefficients; j++) {
+    memcpy(x + j * height, list_doubles(spec, "x") + j * patterns,
+           (size_t)patterns * sizeof *x);
+  }
   return (regression_design){.samples = Rf_length(list_get(spec, "total")),
-                             .patterns = list_whole(spec, "patterns"),
-                             .coefficients = Rf_ncols(x),
-                             .height = Rf_nrows(x),
-                             .x = list_doubles(spec, "x"),
+                             .patterns = patterns,
+                             .coefficients = coefficients,
+                             .height = height,
+                             .x = x,
                              .pattern = list_integers(spec, "pattern"),
                              .total = list_doubles(spec, "total")};
 }

@@ -11,14 +11,16 @@ new_test <- function(counts, categories, scheme) {
   ))
 }
 
-run_test <- function(test, run, ..., at = seq_along(test$start)) {
+# As in src/effects/score_test.h.
+categories_a_job <- 16
+
+# For sums over the categories, none may stop early.
+run_test <- function(test, run, at = seq_along(test$start), first = 0,
+                     permutations = test$permutations, wants_sums = FALSE) {
   test[c("start", "end")] <- list(test$start[at], test$end[at])
-  task <- utils::modifyList(
-    list(
-      count = ceiling(length(at) / 16), first = 0, permutations = test$permutations,
-      enough = if (test$is_enumerated) Inf else enough_reached, wants_sums = FALSE
-    ),
-    list(...)
+  task <- list(
+    count = ceiling(length(at) / categories_a_job), first = first, permutations = permutations,
+    enough = if (test$is_enumerated || wants_sums) Inf else enough_reached, wants_sums = wants_sums
   )
   progress <- new_progress(task$count, run$progress, label = "Permuting")
   on.exit(progress$close())
@@ -33,7 +35,7 @@ sequential_p_values <- function(reached, tried, is_enumerated) {
 }
 
 category_p_values <- function(test, run, at = seq_along(test$start)) {
-  raw <- run_test(test, run, at = at)
+  raw <- run_test(test, run, at)
   pmax(sequential_p_values(raw$reached, raw$tried, test$is_enumerated), raw$least_p)
 }
 
@@ -63,8 +65,7 @@ joint_p_value <- function(test, run, permutations) {
   while (tried < test$permutations && reached < enough_reached) {
     batch <- if (test$is_enumerated) Inf else min(max(999, 9 * tried + 9), 1e5)
     raw <- run_test(test, run,
-      first = tried, permutations = min(batch, test$permutations - tried), enough = Inf,
-      wants_sums = TRUE
+      first = tried, permutations = min(batch, test$permutations - tried), wants_sums = TRUE
     )
     running <- reached + cumsum(raw$sums >= sum(raw$observed) * (1 - 1e-7) - 1e-10)
     used <- min(length(running), if (!test$is_enumerated) which(running >= enough_reached))
@@ -82,7 +83,7 @@ against_typical <- function(test, run) {
   for (j in rep(seq_along(moved), 3)) {
     one <- with_permutations(test, 0)
     one[c("values", "carrier")] <- list(test$values[j, , drop = FALSE], test$carrier[, j])
-    raw <- run_test(one, run, permutations = 0)
+    raw <- run_test(one, run)
     moved[j] <- moved[j] + weighted_mode(raw$effect, sqrt(raw$effect_variance))
     test$shift <- drop(x %*% moved)
   }

@@ -11,8 +11,6 @@ orthonormal_basis <- function(x, like = x) {
 
 less_projection <- function(x, basis) x - basis %*% crossprod(basis, x)
 
-less_block_means <- function(x, blocks) x - block_means(x, blocks)
-
 # What is left of `x` within the `strata`, given `z`.
 residual_columns <- function(x, z, strata) {
   less_projection(less_block_means(x, strata), orthonormal_basis(less_block_means(z, strata), z))
@@ -42,8 +40,7 @@ scheme_for_blocks <- function(x, z, blocks) {
   if (is.null(blocks)) {
     return(new_scheme(x, z))
   }
-  has_within <- function(x) ncol(orthonormal_basis(residual_columns(x, z, blocks), x)) > 0
-  if (has_within(x)) {
+  if (ncol(orthonormal_basis(residual_columns(x, z, blocks), x)) > 0) {
     # What cannot be tested within the blocks must not be mistaken for what can.
     rest <- svd(residual_columns(orthonormal_basis(x), z, blocks), nu = 0)
     between <- orthonormal_basis(x) %*% rest$v[, rest$d <= 1e-8, drop = FALSE]
@@ -93,9 +90,8 @@ scheme_for_products <- function(x, z, blocks) {
 #   spare        the units' degrees of freedom beyond `x` and `z`; infinite if `z` explains nothing
 #                of them, since the test is then exact
 new_scheme <- function(x, z, clusters = NULL, strata = NULL) {
-  samples <- seq_len(nrow(x))
-  stratum <- if (is.null(strata)) 1L + 0L * samples else as.integer(factor(strata))
-  cluster <- if (is.null(clusters)) samples else as.integer(clusters)
+  stratum <- if (is.null(strata)) rep(1L, nrow(x)) else as.integer(factor(strata))
+  cluster <- if (is.null(clusters)) seq_len(nrow(x)) else as.integer(clusters)
   unit <- match(cluster, unique(cluster[order(stratum)]))
   stratum <- stratum[match(seq_len(max(unit)), unit)]
   by_unit <- function(columns) rowsum(columns, unit) / tabulate(unit)

@@ -100,14 +100,12 @@ anova.betabinom_fit <- function(object, ..., terms = NULL, against = c("total", 
   check_no_dots(...)
   settings <- test_settings(object, against, permutations, missing(permutations), control)
   term <- object$model$design$term
-  chosen <- chosen_terms(object, terms)
+  chosen <- lapply(chosen_terms(object, terms), function(columns) which(term == term[columns[1]]))
   parts <- Map(function(columns, label) {
-    weights <- diag(length(term))[, term == term[columns[1]], drop = FALSE]
+    weights <- diag(length(term))[, columns, drop = FALSE]
     test_family(object, stats::setNames(list(weights), label), settings)
   }, chosen, names(chosen))
-  strength <- lapply(unname(chosen), function(columns) {
-    greatest_clarity(object, which(term == term[columns[1]]))
-  })
+  strength <- lapply(unname(chosen), greatest_clarity, fit = object)
   new_tests(parts, "term_tests", object, settings, strength = unlist(strength))
 }
 
@@ -166,7 +164,7 @@ contrasts_of_term <- function(columns, fit, pairs) {
     }))
   }
   levels <- levels(as.factor(values))
-  x <- stats::model.matrix(fit$terms, fit$frame, contrasts.arg = fit$contrasts)
+  x <- stats::model.matrix(fit)
   codes <- t(x[match(levels, values), , drop = FALSE]) * (term == term[columns[1]])
   label <- bare(rownames(attr(fit$terms, "factors"))[holds])
   if (max(row_classes(t(codes))) < length(levels)) {

@@ -168,9 +168,11 @@ block_means <- function(x, blocks) {
   (rowsum(x, as.integer(blocks)) / tabulate(blocks))[as.integer(blocks), , drop = FALSE]
 }
 
+less_block_means <- function(x, blocks) x - block_means(x, blocks)
+
 varies_within <- function(x, blocks) {
   x <- less_means(x)
-  column_sizes(x - block_means(x, blocks)) > 1e-9 * column_sizes(x)
+  column_sizes(less_block_means(x, blocks)) > 1e-9 * column_sizes(x)
 }
 
 # The means of an interaction are centred on the columns between blocks that it contains. In a

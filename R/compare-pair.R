@@ -67,10 +67,11 @@ pair_effects <- function(pair, draws, run, level) {
   }, numeric(counts$dim[2]))
   table <- matrix(NA_real_, counts$dim[2], 11)
   unseen <- if (!is_one_rate(counts)) which(pair$seen == 0)
-  fitted <- if (is_one_rate(counts)) 1L else setdiff(seq_along(pair$seen), unseen[-1])
+  model <- regression_model(counts, pair$design, prior_sd = 2.5, min_samples = 0)
+  fitted <- setdiff(model$fitted, unseen[-1])
   # In batches, since the draws of a wide table are large and only their summary is kept.
   for (batch in split(fitted, ceiling(seq_along(fitted) * draws / 2e6))) {
-    model <- replace(regression_model(counts, pair$design, 2.5, 0), "fitted", list(batch))
+    model$fitted <- batch
     fit <- draw_regressions(draws, model, run)
     table[fit$model$fitted, ] <- share_effects(fit, pair, level)
     if (is_one_rate(counts)) table[2, ] <- share_effects(fit, pair, level, sign = -1)

@@ -189,7 +189,7 @@ effects_on_log_share <- function(fit) {
   beta <- fit$beta
   draws <- seq_len(nrow(beta))
   for (j in seq_len(dim(beta)[3])) {
-    own <- matrix(c(fit$beta[, , j], fit$block_beta[, , j]), length(draws))
+    own <- category_draws(fit, j)
     if (max(x %*% colMeans(own)) < stats::qlogis(0.01)) next
     for (at in split(draws, ceiling(draws * (nrow(x) / 1e6)))) {
       log_shares <- stats::plogis(tcrossprod(x, own[at, , drop = FALSE]), log.p = TRUE)

@@ -77,7 +77,7 @@ margin_source <- function(fit) {
 regression_margins <- function(fit) {
   function(column, settings) {
     at <- match(column, fit$model$fitted)
-    logit <- log_odds(fit, at, settings)
+    logit <- tcrossprod(category_draws(fit, at), settings)
     mean <- stats::plogis(logit)
     list(
       mean = mean, logit = function() logit,
@@ -90,11 +90,6 @@ regression_margins <- function(fit) {
       }
     )
   }
-}
-
-# Draws by settings, for the fitted category number `at`.
-log_odds <- function(fit, at, settings) {
-  tcrossprod(matrix(c(fit$beta[, , at], fit$block_beta[, , at]), draw_count(fit)), settings)
 }
 
 # Beyond these limits the shapes would overflow, and the counts' distribution no longer changes.

@@ -136,7 +136,7 @@ regression_loglik <- function(fit, columns) {
     at <- match(columns[j], fit$model$fitted)
     # As for the residuals, a larger precision changes nothing but the rounding.
     precision <- pmin(fit$precision[, at], 1e10 * max(totals))
-    shapes <- regression_shapes(log_odds(fit, at, fit$model$design$x), precision)
+    shapes <- regression_shapes(tcrossprod(category_draws(fit, at), fit$model$design$x), precision)
     c(betabinom_log_mass(rep(counts[, j], each = draws), totals, shapes$a, shapes$b))
   }, numeric(length(totals)))
   labels <- rownames(counts)

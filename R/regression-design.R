@@ -243,11 +243,11 @@ scale_for_prior <- function(design, prior_sd) {
 # Columns that are almost the same, as a year and its square are, need huge coefficients of opposite
 # signs to show what sets them apart. The prior forbids those, and the posterior would not say so.
 warn_of_near_aliasing <- function(design) {
-  x <- scale_for_prior(design, 1)$x
   at <- which(design$term > 0)
   if (length(at) < 2 || design$term[1] != 0) {
     return(invisible())
   }
+  x <- scale_for_prior(design, 1)$x
   own_share <- vapply(at, function(j) {
     sqrt(sum(qr.resid(qr(x[, seq_along(design$term)[-j]]), x[, j])^2) / sum(x[, j]^2))
   }, 0)

@@ -1,9 +1,11 @@
 # From the model of betabinom_fit() to its draws.
 
+regression_fields <- function() setdiff(result_layouts$betabinom_fit$fields, "steps")
+
 # `about` holds further fields of the result.
 draw_regressions <- function(draws, model, run, about = list()) {
   spec <- regression_spec(model)
-  sampler <- new_sampler(call_regression, spec, c("beta", "block_beta", "precision", "proposals"),
+  sampler <- new_sampler(call_regression, spec, regression_fields(),
     bytes = length(model$fitted) * (8 * ncol(spec$x) + 12), advice = "", count_name = "draws",
     divide = divide_by_category, join = join_categories
   )
@@ -91,7 +93,7 @@ divide_by_category <- function(sampler, task, chunks) {
 join_categories <- function(parts) {
   raw <- parts[[length(parts)]]
   labels <- unlist(lapply(parts, function(part) colnames(part$precision)))
-  for (field in c("beta", "block_beta", "precision", "proposals")) {
+  for (field in regression_fields()) {
     last <- length(dim(raw[[field]]))
     raw[[field]] <- structure(unlist(lapply(parts, `[[`, field)),
       dim = replace(dim(raw[[field]]), last, length(labels)),
@@ -150,8 +152,8 @@ log_binomial_coefficients <- function(counts) {
 
 # The envelope's mass times the share of the proposals that were accepted.
 add_regression_evidence <- function(fit) {
-  rate <- if (draw_count(fit) > 0) 1 / colMeans(fit$proposals) else colSums(fit$proposals) + NA
-  if (draw_count(fit) == 0) fit$log_envelope_mass[] <- NA_real_
+  rate <- 1 / colMeans(fit$proposals)
+  if (draw_count(fit) == 0) rate[] <- fit$log_envelope_mass[] <- NA_real_
   fit$log_evidence <- log(rate) + fit$log_envelope_mass
   fit$log_evidence_se <- sqrt((1 - rate) / draw_count(fit))
   fit

@@ -170,6 +170,11 @@ fitted_labels <- function(model) category_labels(model$data)[model$fitted]
 
 coefficient_draws <- function(fit, column) matrix(fit$beta[, column, ], draw_count(fit))
 
+# Draws by all the columns of the design, for the fitted category number `at`.
+category_draws <- function(fit, at) {
+  matrix(c(fit$beta[, , at], fit$block_beta[, , at]), draw_count(fit))
+}
+
 # Rises with the distance of each column's mean from 0, in standard deviations.
 clarity <- function(values) colMeans(values)^2 / colMeans(values^2)
 

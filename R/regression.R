@@ -112,6 +112,7 @@ betabinom_fit <- function(formula, data = NULL, blocks = NULL, subset, na.action
   )))
 }
 
+# The limit on coefficients is MOST_COEFFICIENTS in src/regression/model.h.
 regression_limits <- list(coefficients = 16, patterns = 2e5, total = 1e12)
 
 # `fitted` numbers the categories to draw.

@@ -31,10 +31,9 @@ summary.group_comparison <- function(object, ...) {
 by_evidence <- function(x) order(x$p_value, -abs(x$difference))
 
 format_interval <- function(frame, name) {
-  text <- lapply(frame[paste0(name, c("", "_lower", "_upper"))], function(x) {
-    format_numbers(ifelse(abs(x) < 10, round(x, 2), signif(x, 2)), 3)
-  })
-  ifelse(is.na(frame[[name]]), "-", paste0(text[[1]], " (", text[[2]], ", ", text[[3]], ")"))
+  x <- unlist(frame[with_limits(name)])
+  text <- format_numbers(ifelse(abs(x) < 10, round(x, 2), signif(x, 2)), 3)
+  ifelse(is.na(frame[[name]]), "-", paste_intervals(text))
 }
 
 # Where one group lacks a category, the prior alone sets the far end.
@@ -164,7 +163,7 @@ describe_whole <- function(x) {
 #' @export
 plot.group_comparison <- function(x, effect = c("log2_ratio", "difference"), top = 15, ...) {
   effect <- check_choice(effect, "effect", c("log2_ratio", "difference"))
-  columns <- paste0(effect, c("", "_lower", "_upper"))
+  columns <- with_limits(effect)
   if (nrow(x) == 0 || !all(c(columns, "category", "group", "p_value", "q_value") %in% names(x))) {
     abort_input("`x` has lost rows or columns that the plot needs. Plot the whole comparison.")
   }

@@ -65,7 +65,9 @@ pair_effects <- function(pair, draws, run, level) {
   observed <- vapply(list(pair$is_first, !pair$is_first), function(is_in) {
     mean_shares(take_samples(counts, which(is_in)))
   }, numeric(counts$dim[2]))
-  table <- matrix(NA_real_, counts$dim[2], 11)
+  effects <- c("difference", "log2_ratio", if (is_one_rate(counts)) "odds_ratio")
+  columns <- c("share", "reference_share", unlist(lapply(effects, with_limits)))
+  table <- matrix(NA_real_, counts$dim[2], length(columns), dimnames = list(NULL, columns))
   unseen <- if (!is_one_rate(counts)) which(pair$seen == 0)
   model <- regression_model(counts, pair$design, prior_sd = 2.5, min_samples = 0)
   fitted <- setdiff(model$fitted, unseen[-1])
@@ -77,10 +79,6 @@ pair_effects <- function(pair, draws, run, level) {
     if (is_one_rate(counts)) table[2, ] <- share_effects(fit, pair, level, sign = -1)
   }
   for (j in unseen) table[j, ] <- table[unseen[1], ]
-  colnames(table) <- c(
-    "share", "reference_share", with_limits("difference"), with_limits("log2_ratio"),
-    with_limits("odds_ratio")
-  )
   data.frame(table, observed = observed[, 1], reference_observed = observed[, 2])
 }
 
@@ -102,12 +100,9 @@ share_effects <- function(fit, pair, level, sign = 1) {
       sum + mean(kinds == kind) / (1 + exp(-eta))
     }, shares, list(eta + effect, eta))
   }
-  interval <- function(values, centre) {
-    summarise_columns(values, NULL, level)[, c(centre, "lower", "upper"), drop = FALSE]
-  }
   cbind(
-    colMeans(shares[[1]]), colMeans(shares[[2]]), interval(shares[[1]] - shares[[2]], "mean"),
-    interval(log2(shares[[1]] / shares[[2]]), "median"),
-    if (is_one_rate(pair$counts)) exp(interval(effect, "median")) else matrix(NA, ncol(effect), 3)
+    colMeans(shares[[1]]), colMeans(shares[[2]]), interval_table(shares[[1]] - shares[[2]], level),
+    interval_table(log2(shares[[1]] / shares[[2]]), level, "median"),
+    if (is_one_rate(pair$counts)) exp(interval_table(effect, level, "median"))
   )
 }

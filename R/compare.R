@@ -130,6 +130,6 @@ comparison_table <- function(fit, pairs, labels, tested, level) {
   data.frame(
     category = counts$categories, labels[rep(seq_along(pairs), each = counts$dim[2]), ],
     effects[!is_odds], p_value = as.vector(tested$p), q_value = as.vector(tested$q),
-    effects[is_odds & is_one_rate(counts)], row.names = NULL
+    effects[is_odds], row.names = NULL
   )
 }

@@ -204,8 +204,7 @@ summarise_contrast <- function(contrast, typical, fit, level) {
   for (j in which(contrast$weights != 0)) {
     values <- values + contrast$weights[[j]] * coefficient_draws(fit, j)
   }
-  table <- summarise_columns(values, NULL, level)[, c("mean", "lower", "upper"), drop = FALSE]
-  structure(table, dimnames = list(NULL, c("estimate", "lower", "upper")))
+  structure(interval_table(values, level), dimnames = list(NULL, c("estimate", "lower", "upper")))
 }
 
 # That the coefficients times each column of `weights` are 0.

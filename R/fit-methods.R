@@ -100,10 +100,6 @@ print_groups <- function(populations, is_rate, has_concentration) {
   quantiles <- function(of) {
     t(vapply(populations, function(one) stats::quantile(of(one), c(0.5, 0.025, 0.975)), numeric(3)))
   }
-  with_limits <- function(text) {
-    text <- matrix(text, ncol = 3)
-    paste0(text[, 1], " (", text[, 2], ", ", text[, 3], ")")
-  }
   spread <- quantiles(overall_overdispersion)
   rate <- if (is_rate) format_percent(quantiles(function(one) one$proportions[, 1]))
   if (is_rate) {
@@ -114,7 +110,8 @@ print_groups <- function(populations, is_rate, has_concentration) {
   }
   columns <- list(
     samples = format_count(lengths(lapply(populations, `[[`, "rows"))),
-    share = if (is_rate) with_limits(rate), overdispersion = with_limits(format_numbers(spread, 3)),
+    share = if (is_rate) paste_intervals(rate),
+    overdispersion = paste_intervals(format_numbers(spread, 3)),
     concentration = if (has_concentration && !is_rate) format_numbers(1 / spread[, 1] - 1, 3)
   )
   if (!is_rate) names(columns)[3] <- "overdispersion (95% interval)"

@@ -158,11 +158,22 @@ with_steps <- function(labels, steps) {
   )
 }
 
+# A row for each column of draws.
+interval_table <- function(values, level, centre = "mean") {
+  summarise_columns(values, NULL, level)[, c(centre, "lower", "upper"), drop = FALSE]
+}
+
+# `text` has the estimates, then their lower limits, then their upper ones.
+paste_intervals <- function(text) {
+  text <- matrix(text, ncol = 3)
+  paste0(text[, 1], " (", text[, 2], ", ", text[, 3], ")")
+}
+
 # `table` has an estimate and two limits, in log odds.
 format_odds_ratios <- function(table, steps = NA) {
   ratios <- signif(exp(as.matrix(table) * ifelse(is.na(steps), 1, steps)), 3)
-  text <- matrix(vapply(ratios, format, "", digits = 3, scientific = 3), ncol = 3)
-  ifelse(is.na(ratios[, 1]), "-", paste0(text[, 1], " (", text[, 2], ", ", text[, 3], ")"))
+  text <- vapply(ratios, format, "", digits = 3, scientific = 3)
+  ifelse(is.na(ratios[, 1]), "-", paste_intervals(text))
 }
 
 # Those of the `fitted` categories, by taxon where there is a taxonomy.
@@ -208,11 +219,10 @@ print_odds_ratios <- function(x, columns, top, level) {
   rows <- lapply(columns, function(column) {
     values <- coefficient_draws(x, column)
     at <- if (shown < size) order(-clarity(values))[seq_len(shown)] else seq_len(size)
-    table <- summarise_columns(values[, at, drop = FALSE], NULL, level)
     cbind(
       c(labels[column], character(shown - 1)),
       if (is_table) distinct_labels(fitted_labels(x$model)[at], 28),
-      format_odds_ratios(table[, c("mean", "lower", "upper"), drop = FALSE], steps[column])
+      format_odds_ratios(interval_table(values[, at, drop = FALSE], level), steps[column])
     )
   })
   if (!is_table) print_notes(paste("Effects on the odds of", quoted(fitted_labels(x$model))))
@@ -231,16 +241,13 @@ print_odds_ratios <- function(x, columns, top, level) {
 print_mean_shares <- function(x, top, level) {
   centre <- colMeans(x$model$design$x)[seq_len(ncol(x$beta))]
   at <- utils::head(order(-centre %*% colMeans(x$beta)), top)
-  shares <- stats::plogis(vapply(at, function(j) {
-    drop(matrix(x$beta[, , j], draw_count(x)) %*% centre)
-  }, numeric(draw_count(x))))
-  table <- summarise_columns(matrix(shares, draw_count(x)), NULL, level)
+  log_odds <- lapply(at, function(j) matrix(x$beta[, , j], draw_count(x)) %*% centre)
+  table <- interval_table(stats::plogis(do.call(cbind, log_odds)), level, "median")
   cat("\n")
   print_wrapped(paste0(
     "Share of ", quoted(fitted_labels(x$model)[at]),
     if (length(centre) > 1) " at the average covariates",
-    ": ", format_percent(table[, "median"]), " (", format_percent(table[, "lower"]), ", ",
-    format_percent(table[, "upper"]), ")"
+    ": ", paste_intervals(format_percent(table))
   ))
 }
 

@@ -13,9 +13,7 @@ split_formula <- function(formula, group, data, call) {
     abort_input("The formula in `y` already names the groups. Leave out `group`.")
   }
   y <- in_formula(eval(formula[[2]], sample_table(data), environment(formula)), "y")
-  if (is.matrix(y) && is.call(formula[[2]]) && identical(formula[[2]][[1]], quote(cbind))) {
-    attr(y, "samples") <- "rows"
-  }
+  if (is.matrix(y) && is_call_to(formula[[2]], "cbind")) attr(y, "samples") <- "rows"
   call$y <- formula
   list(y = y, group = formula[-2], data = data, call = call[names(call) != "group"])
 }
@@ -40,7 +38,7 @@ name_of_groups <- function(group, code) {
   } else if (is.character(group) && length(group) == 1) {
     as.name(group)
   } else {
-    if (is.call(code) && identical(code[[1]], quote(`$`))) code <- code[[3]]
+    if (is_call_to(code, "$")) code <- code[[3]]
     if (is.name(code) && !startsWith(as.character(code), "..")) code else quote(group)
   }
 }
@@ -59,11 +57,7 @@ with_group_formula <- function(call, old, formula) {
 
 # Where the call has a formula in `y`, a change to `y` or `group` is to that side of it.
 changes_to_formula <- function(changes, formula, home) {
-  if (!any(c("y", "group") %in% names(changes))) {
-    return(changes)
-  }
-  is_formula <- function(code) is.call(code) && identical(code[[1]], quote(`~`))
-  if (is_formula(changes$y)) {
+  if (!any(c("y", "group") %in% names(changes)) || is_call_to(changes$y, "~")) {
     return(changes)
   }
   if ("y" %in% names(changes)) formula[[2]] <- changes$y

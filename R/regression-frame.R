@@ -62,11 +62,12 @@ check_regression_formula <- function(formula) {
   formula
 }
 
+is_call_to <- function(code, names) is.call(code) && deparse1(code[[1]]) %in% names
+
 random_terms <- function(term) {
-  operator <- if (is.call(term)) deparse1(term[[1]]) else ""
-  if (operator %in% c("|", "||")) {
+  if (is_call_to(term, c("|", "||"))) {
     list(term)
-  } else if (operator %in% c("+", "-", "*", ":", "(")) {
+  } else if (is_call_to(term, c("+", "-", "*", ":", "("))) {
     unlist(lapply(as.list(term)[-1], random_terms))
   }
 }
@@ -86,7 +87,7 @@ variables_in <- function(code) {
   if (!is.call(code)) {
     return(if (is.name(code)) setdiff(as.character(code), ""))
   }
-  parts <- if (deparse1(code[[1]]) %in% c("$", "@")) as.list(code)[2] else as.list(code)[-1]
+  parts <- if (is_call_to(code, c("$", "@"))) as.list(code)[2] else as.list(code)[-1]
   unique(unlist(lapply(parts, variables_in)))
 }
 
@@ -101,7 +102,7 @@ read_response <- function(code, data, home) {
     )
   }
   is_missing <- FALSE
-  if ((is.numeric(y) || is.logical(y)) && identical(as.list(code)[[1]], quote(cbind))) {
+  if ((is.numeric(y) || is.logical(y)) && is_call_to(code, "cbind")) {
     is_missing <- is.na(rowSums(y))
     storage.mode(y) <- "double"
     y[is_missing, ] <- 0
@@ -190,8 +191,7 @@ check_list_order <- function(code, counts, data, id, home) {
 }
 
 picked_from_list <- function(code, data, home) {
-  is_pick <- is.call(code) && deparse1(code[[1]]) %in% c("$", "@", "[[")
-  if (is_pick && !any(variables_in(code[[2]]) %in% names(data))) {
+  if (is_call_to(code, c("$", "@", "[[")) && !any(variables_in(code[[2]]) %in% names(data))) {
     whole <- in_formula(eval(code[[2]], home))
     if (!is.data.frame(whole) && !is.atomic(whole)) in_formula(eval(code, home))
   }

@@ -131,9 +131,8 @@ regression_advice <- function(name) {
 
 formula_variable <- function(formula, name, data, counts) {
   term <- formula[[length(formula)]]
-  while (is.call(term) && identical(term[[1]], quote(`(`))) term <- term[[2]]
-  joiners <- c("+", "-", "*", "/", ":", "|", "^", "%in%")
-  if (length(formula) == 3 || (is.call(term) && deparse1(term[[1]]) %in% joiners)) {
+  while (is_call_to(term, "(")) term <- term[[2]]
+  if (length(formula) == 3 || is_call_to(term, c("+", "-", "*", "/", ":", "|", "^", "%in%"))) {
     abort_input(
       "`", name, "` must be a one-sided formula with one term, such as `~ site`. Only groups are ",
       "supported. To cross two variables, use `~ interaction(a, b)`.", regression_advice(name)

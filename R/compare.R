@@ -64,7 +64,7 @@ compare_groups <- function(fit, reference = NULL, permutations = 9999, within = 
   if (length(groups) < 2) {
     abort_input("`fit` has one group, and a comparison needs two. Give `dirmult_fit()` a `group`.")
   }
-  reference <- if (is.null(reference)) 1 else group_positions(reference, "reference", fit)
+  reference <- if (is.null(reference)) 1 else group_positions(reference, "reference", groups)
   if (length(reference) != 1) {
     abort_input("`reference` must be one group, not ", length(reference), ".")
   }

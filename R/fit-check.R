@@ -56,7 +56,6 @@ pointwise_loglik <- function(fit, categories = NULL) {
   loglik_of_samples(populations_of(without_weights(fit)), fit$model$data)
 }
 
-dirmult_classes <- c("dirmult_fit", "dirmult_draws")
 dirmult_makers <- "dirmult_fit(), rdirmult_perfect() or rdirmult_direct()"
 
 loglik_of_samples <- function(populations, counts) {

@@ -52,7 +52,7 @@ check_dirmult <- function(fit) {
     )
   }
   if (!inherits(fit, c("dirmult_shared", "dirmult_mcmc"))) {
-    check_class(fit, "fit", dirmult_classes, dirmult_makers)
+    check_class(fit, "fit", c("dirmult_fit", "dirmult_draws"), dirmult_makers)
   }
   check_count_model(fit, "fit")
 }

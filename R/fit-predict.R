@@ -1,7 +1,7 @@
 # New samples from a Dirichlet-multinomial fit.
 
 # A number that is also a group's label means that group.
-group_positions <- function(x, name, fit, labels = levels(groups_of(fit))) {
+group_positions <- function(x, name, labels) {
   if (is.atomic(x) && (!is.numeric(x) || all(as_labels(x) %in% labels))) {
     x <- as_labels(x)
   }

@@ -71,7 +71,7 @@ dirmult_fit <- function(y, group = NULL, data = NULL, dispersion = c("group", "s
   data <- sample_table(data, counts)
   counts$sample_data <- NULL
   # Kept with the data, so that strata and clusters are matched as the groups were.
-  id <- check_id(if (is.null(id)) attr(data, "matched_by") else id, data, counts)
+  id <- check_id(id, data, counts)
   if (!is.null(data)) attr(data, "matched_by") <- id
   matched <- matched_variable(group, "group", data, counts, id)
   model <- list(

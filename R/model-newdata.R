@@ -79,7 +79,7 @@ check_has_variables <- function(newdata, names) {
   }
 }
 
-known_levels <- function(values, levels, name, ordered = FALSE) {
+known_levels <- function(values, levels, name) {
   labels <- as_labels(values)
   labels[is.na(values) | is_blank(labels)] <- NA
   unknown <- setdiff(labels, c(levels, NA))
@@ -89,7 +89,7 @@ known_levels <- function(values, levels, name, ordered = FALSE) {
       "Use one of ", some_labels(levels, 12), "."
     )
   }
-  factor(labels, levels, ordered = ordered)
+  factor(labels, levels)
 }
 
 abort_unpredictable <- function(term) {

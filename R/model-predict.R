@@ -44,9 +44,8 @@
 #' @export
 predict.betabinom_fit <- function(object, newdata = NULL, type = c("shares", "counts", "link"),
                                   size = NULL, level = 0.95,
-                                  interval = c(
-                                    "prediction", "confidence"
-                                  ), categories = NULL, ...) {
+                                  interval = c("prediction", "confidence"), categories = NULL,
+                                  ...) {
   check_no_dots(...)
   check_count_model(object)
   settings <- sample_settings(object, newdata)
@@ -70,7 +69,7 @@ predict.dirmult_fit <- function(object, group = NULL, type = c("shares", "counts
   settings <- if (!is.null(newdata)) {
     sample_settings(object, newdata)
   } else {
-    matrix(if (is.null(group)) seq_along(labels) else group_positions(group, "group", object))
+    matrix(if (is.null(group)) seq_along(labels) else group_positions(group, "group", labels))
   }
   columns <- if (is.null(categories)) {
     seq_len(object$model$data$dim[2])
@@ -95,7 +94,7 @@ predict.dirmult_mcmc <- function(object, ...) check_not_mcmc(object, "object")
 #' @export
 predict.dirmult_shared <- function(object, group = NULL, ...) {
   tables <- table_draws(object)
-  if (!is.null(group)) tables <- tables[group_positions(group, "group", labels = names(tables))]
+  if (!is.null(group)) tables <- tables[group_positions(group, "group", names(tables))]
   do.call(rbind, unname(Map(function(table, name) {
     replace(predict.dirmult_fit(table, NULL, ...), "group", name)
   }, tables, names(tables))))

@@ -141,7 +141,7 @@ with_block_variables <- function(home, blocks, formula) {
 # `data` in the order of the samples, joined by the variables outside it that have an entry a
 # sample.
 align_variables <- function(counts, data, id, used, also_used, home) {
-  id <- check_id(if (is.null(id)) attr(data, "matched_by") else id, data, counts)
+  id <- check_id(id, data, counts)
   wanted <- union(used, also_used)
   if (!is.null(attr(data, "is_own"))) check_variables(used, "formula", data, counts, home)
   samples <- seq_len(counts$dim[1])
@@ -241,9 +241,10 @@ whole_frame <- function(terms, blocks, data, is_missing, home) {
 
 chosen_samples <- function(subset, aligned, counts) {
   size <- counts$dim[1]
-  if (is.null(subset) || is.logical(subset)) {
-    if (!is.null(subset)) check_one_each(length(subset), "subset", counts)
-    return(rep_len(if (is.null(subset)) TRUE else subset %in% TRUE, size))
+  if (is.null(subset)) subset <- rep(TRUE, size)
+  if (is.logical(subset)) {
+    check_one_each(length(subset), "subset", counts)
+    return(subset %in% TRUE)
   }
   if (is.numeric(subset) && !identical(aligned$rows, seq_len(size))) {
     abort_input(

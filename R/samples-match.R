@@ -25,8 +25,8 @@ NULL
 
 # Returns each sample's row, and `how` it was found. `used` names the model's own variables, which
 # are not suspected of being ids.
-match_samples <- function(counts, data, id = NULL, used = NULL) {
-  id <- check_id(if (is.null(id)) attr(data, "matched_by") else id, data, counts)
+match_samples <- function(counts, data, id, used = NULL) {
+  id <- check_id(id, data, counts)
   ways <- if (!isFALSE(id) && !is.null(counts$samples)) ways_to_match(counts$samples, data, id)
   way <- if (is.character(id)) ways[[1]] else choose_way(ways, counts$samples, used)
   if (is.null(way)) {
@@ -43,6 +43,7 @@ matching <- function(rows, how) {
 }
 
 check_id <- function(id, data, counts) {
+  if (is.null(id)) id <- attr(data, "matched_by")
   if (is.null(id) || isFALSE(id)) {
     return(id)
   }

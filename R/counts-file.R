@@ -87,16 +87,16 @@ split_line <- function(line, separator) {
   ))
 }
 
+# In each line, after the field that may be its name.
+count_numerals <- function(lines, separator) {
+  vapply(lines, function(line) sum(reads_as_number(split_line(line, separator)[-1])), 0)
+}
+
 # The separator is the one that gives the most numbers. Commas come last, since they may be decimal.
 find_separator <- function(lines) {
   lines <- substr(lines, 1, 2000)
-  numbers <- function(separator) {
-    stats::median(
-      vapply(lines, function(line) sum(reads_as_number(split_line(line, separator)[-1])), 0)
-    )
-  }
   marks <- c("\t", ";", "|", ",")
-  counts <- vapply(marks, numbers, 0)
+  counts <- vapply(marks, function(mark) stats::median(count_numerals(lines, mark)), 0)
   is_present <- vapply(marks, function(mark) mean(grepl(mark, lines, fixed = TRUE)) >= 0.5, NA)
   if (any(counts > 0)) marks[which.max(counts > 0.4 * max(counts))] else c(marks[is_present], "")[1]
 }
@@ -117,7 +117,7 @@ read_delimited <- function(path, is_plain) {
   }
   lines <- lines[seq_len(length(lines) - notes)]
   cells <- lapply(utils::head(lines, 60), split_line, separator)
-  found <- if (is_plain) list(header = 1, first = 2) else locate_header(lines, cells)
+  found <- if (is_plain) header_at(1) else locate_header(lines, cells)
   body <- lines[seq_along(lines) >= found$first]
   if (length(body) == 0) {
     abort_file(path, "has no rows of counts below its header. Check that it is the right file.")
@@ -155,7 +155,7 @@ check_is_table <- function(lines, path) {
 # Last lines of prose, which may hold the separator but are short of numbers.
 count_footnotes <- function(lines, separator) {
   last <- rev(utils::tail(lines, 30))
-  numerals <- vapply(last, function(line) sum(reads_as_number(split_line(line, separator)[-1])), 0)
+  numerals <- count_numerals(last, separator)
   unquoted <- gsub("\"[^\"]*\"", "", last)
   is_spaced <- grepl(paste0(separator, " "), unquoted, fixed = TRUE) & nzchar(separator)
   is_prose <- is_spaced & !is_spaced[which.max(numerals)] & is_named_like(last, "[a-z]:? [a-z]")
@@ -238,7 +238,7 @@ read_workbook <- function(path, is_plain) {
   if (length(grid) == 0) abort_file(path, "has nothing on its first sheet. Put the counts there.")
   grid <- list2DF(grid)
   sheets <- readxl::excel_sheets(path)
-  found <- if (is_plain) list(header = 1, first = 2) else find_header(first_rows(grid))
+  found <- if (is_plain) header_at(1) else find_header(first_rows(grid))
   used <- if (length(sheets) > 1) paste("used the first sheet,", quoted(sheets[1]))
   structure(frame_below_header(grid, found), is_file = TRUE, changes = c(used, found$remark))
 }

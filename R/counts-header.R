@@ -1,7 +1,10 @@
 # Finding the header among a file's first rows, below any titles and comments.
 
-# `cells` is a list of character vectors, one for each row. Returns the header's number, which is 0
-# if there is none, and `first`, that of the first row of data. A `remark` says what was assumed.
+# The header's number, which is 0 if there is none, and `first`, that of the first row of data. A
+# `remark` says what was assumed.
+header_at <- function(row, remark = NULL) list(header = row, first = row + 1, remark = remark)
+
+# `cells` is a list of character vectors, one for each row.
 find_header <- function(cells) {
   filled <- vapply(cells, function(row) sum(!is_rule(row)), 0)
   numerals <- vapply(cells, function(row) sum(reads_as_number(row)), 0)
@@ -9,7 +12,7 @@ find_header <- function(cells) {
   numerals[is_comment] <- 0
   has_counts <- numerals >= max(1, min(2, max(numerals, 0)))
   if (!any(has_counts)) {
-    return(list(header = which.max(c(filled, 1) > 0), first = which.max(c(filled, 1) > 0) + 1))
+    return(header_at(which.max(c(filled, 1) > 0)))
   }
   width <- stats::median(filled[has_counts])
   first <- which.max(has_counts & filled >= floor(width))
@@ -19,7 +22,7 @@ find_header <- function(cells) {
   is_wide <- filled[above] >= max(2, usual - 1, width - 2)
   header <- max(0, above[is_wide & numerals[above] < usual / 2])
   if (header > 0) {
-    return(list(header = header, first = header + 1))
+    return(header_at(header))
   }
   first <- which.max(has_counts & filled >= width - 1)
   numeric_header(cells[[first]], first, numerals[first] < usual || lengths(cells)[first] < width)
@@ -31,7 +34,7 @@ locate_header <- function(lines, cells) {
   found <- find_header(cells)
   has_quotes <- grepl("\"", lines[seq_along(cells)][seq_along(cells) >= found$first], fixed = TRUE)
   if (found$header == 0 && length(has_quotes) > 1 && identical(which(has_quotes), 1L)) {
-    return(list(header = found$first, first = found$first + 1))
+    return(header_at(found$first))
   }
   is_bare <- !is.null(found$remark) && any(startsWith(lines, "__no_feature"))
   if (is_bare) list(header = 0, first = 1, remark = "found no header") else found
@@ -46,7 +49,7 @@ numeric_header <- function(row, number, differs_from_data) {
   row <- row[!is_blank(row)]
   if (is_sure || (!reads_as_number(row[1]) && !anyDuplicated(row) && !"0" %in% row)) {
     remark <- if (!is_sure) "took the first row for the header, though it holds numbers"
-    return(list(header = number, first = number + 1, remark = remark))
+    return(header_at(number, remark))
   }
   list(header = 0, first = number, remark = "found no header")
 }

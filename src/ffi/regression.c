@@ -9,8 +9,8 @@
 regression_design ffi_read_design(SEXP spec) {
   const int32_t patterns = Rf_nrows(list_get(spec, "x"));
   const int32_t coefficients = Rf_ncols(list_get(spec, "x"));
-  const int32_t height = padded(patterns);
-  double *const x = SCRATCH_ZEROS(double, (int64_t)height *coefficients);
+  const int64_t height = padded(patterns);
+  double *const x = SCRATCH_ZEROS(double, height *coefficients);
   for (int64_t j = 0; j < coefficients; j++) {
     memcpy(x + j * height, list_doubles(spec, "x") + j * patterns,
            (size_t)patterns * sizeof *x);
@@ -18,7 +18,7 @@ regression_design ffi_read_design(SEXP spec) {
   return (regression_design){.samples = Rf_length(list_get(spec, "total")),
                              .patterns = patterns,
                              .coefficients = coefficients,
-                             .height = height,
+                             .height = (int32_t)height,
                              .x = x,
                              .pattern = list_integers(spec, "pattern"),
                              .total = list_doubles(spec, "total")};

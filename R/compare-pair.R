@@ -3,7 +3,7 @@
 # Factors with an entry for each sample, or `NULL`.
 comparison_design <- function(fit, within, cluster) {
   labels <- function(x, name) {
-    values <- sample_variable(x, name, fit$sample_data, fit$model$data)
+    values <- matched_variable(x, name, fit$sample_data, fit$model$data)$values
     if (!is.null(values)) as_groups(values)
   }
   strata <- labels(within, "within")

@@ -52,7 +52,7 @@ posterior_predict.perfect_draws <- function(object, newdata = NULL, draws = NULL
 posterior_epred.perfect_draws <- function(object, newdata = NULL, draws = NULL, categories = NULL,
                                           ...) {
   check_no_dots(...)
-  margin_draws(first_draws(object, draws), newdata, categories, function(margin) margin$mean)
+  posterior_linpred.perfect_draws(object, transform = TRUE, newdata, draws, categories)
 }
 
 #' @rdname predictive_draws
@@ -61,19 +61,15 @@ posterior_linpred.perfect_draws <- function(object, transform = FALSE, newdata =
                                             draws = NULL, categories = NULL, ...) {
   check_no_dots(...)
   transform <- check_flag(transform, "transform")
-  margin_draws(first_draws(object, draws), newdata, categories, function(margin) {
-    if (transform) margin$mean else margin$logit()
-  })
-}
-
-margin_draws <- function(fit, newdata, categories, pick) {
+  fit <- first_draws(object, draws)
   settings <- sample_settings(fit, newdata)
   columns <- chosen_categories(fit, categories)
   values <- array_of_draws(fit, settings, columns)
   rows <- which(stats::complete.cases(settings))
   margin_of <- margin_source(fit)
   for (j in seq_along(columns)[length(rows) > 0]) {
-    values[, rows, j] <- pick(margin_of(columns[j], settings[rows, , drop = FALSE]))
+    margin <- margin_of(columns[j], settings[rows, , drop = FALSE])
+    values[, rows, j] <- if (transform) margin$mean else margin$logit()
   }
   drop_one_category(values)
 }

@@ -33,10 +33,7 @@ as_groups <- function(values) {
   factor(labels, unique(labels[order(keys, method = "radix")]))
 }
 
-# A vector in the order of the samples, or `NULL`. `name` is the argument's.
-sample_variable <- function(x, name, data, counts) matched_variable(x, name, data, counts)$values
-
-# The `values`, and `how` they were matched.
+# `NULL`, or the `values` in the samples' order and `how` that was found. `name` is the argument's.
 matched_variable <- function(x, name, data, counts, id = attr(data, "matched_by")) {
   x <- as_variable(x, name, data)
   if (is.data.frame(x) && length(x) == 1) {

@@ -108,7 +108,8 @@ test_that("the fit says how it matched, and strata are matched in the same way",
   sheet$pair <- rep(1:6, 2)[mixed]
   fit <- dirmult_fit(woods, ~soil, sheet, draws = 0, id = "b")
   expect_output(print(fit), "by the column \"b\"")
-  expect_equal(sample_variable(~pair, "within", fit$sample_data, fit$model$data), rep(1:6, 2))
+  matched <- matched_variable(~pair, "within", fit$sample_data, fit$model$data)
+  expect_equal(matched$values, rep(1:6, 2))
 })
 
 test_that("spaces around a factor's levels make no groups", {
@@ -151,8 +152,9 @@ test_that("however the data is shuffled, sorted, cut or retyped, labels are righ
     for (change in sample(changes, 3)) data <- change(data)
     names(data)[names(data) == "key"] <- pick(c("sample", "mouse", "V1"))
     is_intact <- !is.null(data$sample) && setequal(data$sample, counts$samples)
+    groups_in <- function(data) matched_variable(~g, "group", data, counts)$values
     tryCatch(
-      if (identical(sample_variable(~g, "group", data, counts), truth)) "right" else "wrong",
+      if (identical(groups_in(data), truth)) "right" else "wrong",
       perfectsampling_input_error = function(error) if (is_intact) "needless" else "refused"
     )
   })

@@ -64,7 +64,7 @@ compare_groups <- function(fit, reference = NULL, permutations = 9999, within = 
   if (length(groups) < 2) {
     abort_input("`fit` has one group, and a comparison needs two. Give `dirmult_fit()` a `group`.")
   }
-  reference <- if (is.null(reference)) 1 else group_positions(reference, "reference", fit)
+  reference <- if (is.null(reference)) 1 else group_positions(reference, "reference", groups)
   if (length(reference) != 1) {
     abort_input("`reference` must be one group, not ", length(reference), ".")
   }
@@ -130,6 +130,6 @@ comparison_table <- function(fit, pairs, labels, tested, level) {
   data.frame(
     category = counts$categories, labels[rep(seq_along(pairs), each = counts$dim[2]), ],
     effects[!is_odds], p_value = as.vector(tested$p), q_value = as.vector(tested$q),
-    effects[is_odds & is_one_rate(counts)], row.names = NULL
+    effects[is_odds], row.names = NULL
   )
 }

@@ -100,14 +100,12 @@ anova.betabinom_fit <- function(object, ..., terms = NULL, against = c("total", 
   check_no_dots(...)
   settings <- test_settings(object, against, permutations, missing(permutations), control)
   term <- object$model$design$term
-  chosen <- chosen_terms(object, terms)
+  chosen <- lapply(chosen_terms(object, terms), function(columns) which(term == term[columns[1]]))
   parts <- Map(function(columns, label) {
-    weights <- diag(length(term))[, term == term[columns[1]], drop = FALSE]
+    weights <- diag(length(term))[, columns, drop = FALSE]
     test_family(object, stats::setNames(list(weights), label), settings)
   }, chosen, names(chosen))
-  strength <- lapply(unname(chosen), function(columns) {
-    greatest_clarity(object, which(term == term[columns[1]]))
-  })
+  strength <- lapply(unname(chosen), greatest_clarity, fit = object)
   new_tests(parts, "term_tests", object, settings, strength = unlist(strength))
 }
 
@@ -166,7 +164,7 @@ contrasts_of_term <- function(columns, fit, pairs) {
     }))
   }
   levels <- levels(as.factor(values))
-  x <- stats::model.matrix(fit$terms, fit$frame, contrasts.arg = fit$contrasts)
+  x <- stats::model.matrix(fit)
   codes <- t(x[match(levels, values), , drop = FALSE]) * (term == term[columns[1]])
   label <- bare(rownames(attr(fit$terms, "factors"))[holds])
   if (max(row_classes(t(codes))) < length(levels)) {
@@ -191,7 +189,7 @@ effects_on_log_share <- function(fit) {
   beta <- fit$beta
   draws <- seq_len(nrow(beta))
   for (j in seq_len(dim(beta)[3])) {
-    own <- matrix(c(fit$beta[, , j], fit$block_beta[, , j]), length(draws))
+    own <- category_draws(fit, j)
     if (max(x %*% colMeans(own)) < stats::qlogis(0.01)) next
     for (at in split(draws, ceiling(draws * (nrow(x) / 1e6)))) {
       log_shares <- stats::plogis(tcrossprod(x, own[at, , drop = FALSE]), log.p = TRUE)
@@ -206,8 +204,7 @@ summarise_contrast <- function(contrast, typical, fit, level) {
   for (j in which(contrast$weights != 0)) {
     values <- values + contrast$weights[[j]] * coefficient_draws(fit, j)
   }
-  table <- summarise_columns(values, NULL, level)[, c("mean", "lower", "upper"), drop = FALSE]
-  structure(table, dimnames = list(NULL, c("estimate", "lower", "upper")))
+  structure(interval_table(values, level), dimnames = list(NULL, c("estimate", "lower", "upper")))
 }
 
 # That the coefficients times each column of `weights` are 0.

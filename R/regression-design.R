@@ -168,9 +168,11 @@ block_means <- function(x, blocks) {
   (rowsum(x, as.integer(blocks)) / tabulate(blocks))[as.integer(blocks), , drop = FALSE]
 }
 
+less_block_means <- function(x, blocks) x - block_means(x, blocks)
+
 varies_within <- function(x, blocks) {
   x <- less_means(x)
-  column_sizes(x - block_means(x, blocks)) > 1e-9 * column_sizes(x)
+  column_sizes(less_block_means(x, blocks)) > 1e-9 * column_sizes(x)
 }
 
 # The means of an interaction are centred on the columns between blocks that it contains. In a
@@ -241,11 +243,11 @@ scale_for_prior <- function(design, prior_sd) {
 # Columns that are almost the same, as a year and its square are, need huge coefficients of opposite
 # signs to show what sets them apart. The prior forbids those, and the posterior would not say so.
 warn_of_near_aliasing <- function(design) {
-  x <- scale_for_prior(design, 1)$x
   at <- which(design$term > 0)
   if (length(at) < 2 || design$term[1] != 0) {
     return(invisible())
   }
+  x <- scale_for_prior(design, 1)$x
   own_share <- vapply(at, function(j) {
     sqrt(sum(qr.resid(qr(x[, seq_along(design$term)[-j]]), x[, j])^2) / sum(x[, j]^2))
   }, 0)

@@ -62,11 +62,12 @@ check_regression_formula <- function(formula) {
   formula
 }
 
+is_call_to <- function(code, names) is.call(code) && deparse1(code[[1]]) %in% names
+
 random_terms <- function(term) {
-  operator <- if (is.call(term)) deparse1(term[[1]]) else ""
-  if (operator %in% c("|", "||")) {
+  if (is_call_to(term, c("|", "||"))) {
     list(term)
-  } else if (operator %in% c("+", "-", "*", ":", "(")) {
+  } else if (is_call_to(term, c("+", "-", "*", ":", "("))) {
     unlist(lapply(as.list(term)[-1], random_terms))
   }
 }
@@ -86,7 +87,7 @@ variables_in <- function(code) {
   if (!is.call(code)) {
     return(if (is.name(code)) setdiff(as.character(code), ""))
   }
-  parts <- if (deparse1(code[[1]]) %in% c("$", "@")) as.list(code)[2] else as.list(code)[-1]
+  parts <- if (is_call_to(code, c("$", "@"))) as.list(code)[2] else as.list(code)[-1]
   unique(unlist(lapply(parts, variables_in)))
 }
 
@@ -101,7 +102,7 @@ read_response <- function(code, data, home) {
     )
   }
   is_missing <- FALSE
-  if ((is.numeric(y) || is.logical(y)) && identical(as.list(code)[[1]], quote(cbind))) {
+  if ((is.numeric(y) || is.logical(y)) && is_call_to(code, "cbind")) {
     is_missing <- is.na(rowSums(y))
     storage.mode(y) <- "double"
     y[is_missing, ] <- 0
@@ -140,7 +141,7 @@ with_block_variables <- function(home, blocks, formula) {
 # `data` in the order of the samples, joined by the variables outside it that have an entry a
 # sample.
 align_variables <- function(counts, data, id, used, also_used, home) {
-  id <- check_id(if (is.null(id)) attr(data, "matched_by") else id, data, counts)
+  id <- check_id(id, data, counts)
   wanted <- union(used, also_used)
   if (!is.null(attr(data, "is_own"))) check_variables(used, "formula", data, counts, home)
   samples <- seq_len(counts$dim[1])
@@ -190,8 +191,7 @@ check_list_order <- function(code, counts, data, id, home) {
 }
 
 picked_from_list <- function(code, data, home) {
-  is_pick <- is.call(code) && deparse1(code[[1]]) %in% c("$", "@", "[[")
-  if (is_pick && !any(variables_in(code[[2]]) %in% names(data))) {
+  if (is_call_to(code, c("$", "@", "[[")) && !any(variables_in(code[[2]]) %in% names(data))) {
     whole <- in_formula(eval(code[[2]], home))
     if (!is.data.frame(whole) && !is.atomic(whole)) in_formula(eval(code, home))
   }
@@ -241,9 +241,10 @@ whole_frame <- function(terms, blocks, data, is_missing, home) {
 
 chosen_samples <- function(subset, aligned, counts) {
   size <- counts$dim[1]
-  if (is.null(subset) || is.logical(subset)) {
-    if (!is.null(subset)) check_one_each(length(subset), "subset", counts)
-    return(rep_len(if (is.null(subset)) TRUE else subset %in% TRUE, size))
+  if (is.null(subset)) subset <- rep(TRUE, size)
+  if (is.logical(subset)) {
+    check_one_each(length(subset), "subset", counts)
+    return(subset %in% TRUE)
   }
   if (is.numeric(subset) && !identical(aligned$rows, seq_len(size))) {
     abort_input(

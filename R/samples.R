@@ -33,10 +33,7 @@ as_groups <- function(values) {
   factor(labels, unique(labels[order(keys, method = "radix")]))
 }
 
-# A vector in the order of the samples, or `NULL`. `name` is the argument's.
-sample_variable <- function(x, name, data, counts) matched_variable(x, name, data, counts)$values
-
-# The `values`, and `how` they were matched.
+# `NULL`, or the `values` in the samples' order and `how` that was found. `name` is the argument's.
 matched_variable <- function(x, name, data, counts, id = attr(data, "matched_by")) {
   x <- as_variable(x, name, data)
   if (is.data.frame(x) && length(x) == 1) {
@@ -131,9 +128,8 @@ regression_advice <- function(name) {
 
 formula_variable <- function(formula, name, data, counts) {
   term <- formula[[length(formula)]]
-  while (is.call(term) && identical(term[[1]], quote(`(`))) term <- term[[2]]
-  joiners <- c("+", "-", "*", "/", ":", "|", "^", "%in%")
-  if (length(formula) == 3 || (is.call(term) && deparse1(term[[1]]) %in% joiners)) {
+  while (is_call_to(term, "(")) term <- term[[2]]
+  if (length(formula) == 3 || is_call_to(term, c("+", "-", "*", "/", ":", "|", "^", "%in%"))) {
     abort_input(
       "`", name, "` must be a one-sided formula with one term, such as `~ site`. Only groups are ",
       "supported. To cross two variables, use `~ interaction(a, b)`.", regression_advice(name)

@@ -1,11 +1,13 @@
 # A short cut for the commonest input: a bare matrix of counts on which no rule of reading could
 # act. It may pass over a harmless table, but must never take one that a rule would touch. So a new
-# rule about labels needs its word in `telling_words`.
+# rule about labels needs its word in `telling_keys`.
 
-telling_words <- paste(sep = "|",
-  "total|sum|year|month|date|index|label|length|lineage|sequence|feature|multimapping|reads",
-  "counts|num(rare|otu|asv|phylo)|(gene|otu|asv|taxonomy)id|[bs]am$|cram$"
-)
+# Whole labels, by their letters and digits. A reader may have put "X" in front.
+telling_keys <- paste0("^x?(?:", paste(sep = "|",
+  "(?:grand|row|col|column)?(?:total|sum)s?(?:reads|counts?)?|year|month|date|index|label|length",
+  "tpm|fractiontotalreads|nmultimapping|n?nofeature|representativesequence|consensuslineage",
+  "num(?:rare)?(?:otu|asv|phylotype)s|(?:gene|otu|asv|feature|taxonomy)id"
+), ")$")
 
 # The non-zero cells of `y`, or `NULL` if it has to be read in full.
 plain_cells <- function(y) {
@@ -24,7 +26,7 @@ are_telling <- function(dimnames) {
   }
   header <- dimnames[[2]]
   # Three named columns may be a long table.
-  length(header) == 3 || any(is_named_like(labels, "[^\\w .-]|[^ -~]|__")) ||
-    any(is_named_like(gsub("[ ._-]", "", labels, perl = TRUE), telling_words)) ||
+  length(header) == 3 || any(is_named_like(labels, "[;|]|__|[^ -~]|[.](bam|sam|cram)$")) ||
+    any(is_named_like(gsub("[^A-Za-z0-9]", "", labels, perl = TRUE), telling_keys)) ||
     are_alleles(header) || are_feature_names(dimnames[[1]])
 }

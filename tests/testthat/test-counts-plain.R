@@ -43,14 +43,16 @@ test_that("the short cut agrees with the full reading on every word of the rules
   strings <- unlist(regmatches(code, gregexpr("\"[^\" ]*\"", code)))
   words <- c(
     unique(unlist(strsplit(strings, "[^A-Za-z_]+"))), "X.OTU.ID", "...1", "k__A", "a;b", "a|s__b",
-    "Num Otus", "su\u00e9m", "\xff", NA
+    "Num Otus", "su\u00e9m", "\xff", NA, "Grand total", "(Sum)", "#OTU ID", "total_reads", "a/b",
+    "excelsum", "Column Sums", mothur_sizes
   )
   y <- rbind(c(3, 9, 4, 8), c(5, 7, 1, 2), c(2, 6, 6, 7))
   named <- function(y, rows, header) structure(y, dimnames = list(rows, header[seq_len(ncol(y))]))
   tables <- lapply(words, function(word) {
     list(
       named(y, NULL, c(word, "p", "q", "r")), named(y[, 1:2], NULL, c("p", word)),
-      named(y, c("p", "q", word), NULL), named(y, NULL, c("tpm", "group", "q", word))
+      named(y, c("p", "q", word), NULL), named(y, NULL, c("tpm", "group", "q", word)),
+      named(y, NULL, c("NumReads", "p", "q", word)), named(y[, c(1, 1, 1)], c("p", "q", word), NULL)
     )
   })
   patterns <- c("OTU%d", "ENSG00000%d", "s%d.bam", "s%d.CRAM", "p%d")

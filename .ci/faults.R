@@ -31,7 +31,7 @@ faults <- list(
     "< pow(acceptance(sampler, number), 2))", "dirmult-direct"
   ),
   "tree: a split's hull is 0.3 too low" = fault(
-    "dirmult/tree/split.c", "own->top - fall -", "own->top - 0.3 - fall -", "dirmult-tree"
+    "dirmult/tree/hull.c", "top[lane] - depth", "top[lane] - 0.3 - depth", "dirmult-tree"
   ),
   "mixture chain: the prior is 0.1 too large" = fault(
     "mixture/chain/chain.c", "model->space.prior[k] + chain->set.carried[k]",

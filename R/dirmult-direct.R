@@ -50,7 +50,8 @@ draw_directly <- function(n, model, run, more = list()) {
   if (is.null(draws)) draw_by_tree(n, model, run, more) else draws
 }
 
-# A very firm prior, or thousands of deep columns, leave the envelope too few accepted proposals.
+# A very firm prior leaves the envelope too few accepted proposals. With thousands of deep columns
+# its sweeps outgrow the processor's cache, while the tree works on one node at a time.
 suits_envelope <- function(model) {
   prior <- model$prior
   prior_kind(prior) == "gamma" &&

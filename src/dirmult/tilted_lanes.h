@@ -81,7 +81,7 @@ LANEWISE tilted_peaks tilted_solve(const tilted_lanes *these, reals power, doubl
     if (!any(is_moving) || step == MOST_STEPS) {
       const reals last = if_else(is_moving, every(0), move);
       const reals height = power * log_a + curve.value - t * a;
-      return (tilted_peaks){log_a + last, a + a * last * (1 + last / 2),
+      return (tilted_peaks){log_a + last, a * lanes_exp(last),
                             height + (pull - t * a) * last / 2, 1 / curvature};
     }
     low = if_else(move > 0, log_a, low);

@@ -21,13 +21,13 @@ dirmult_stan <- function() {
   compile_stan(code)
 }
 
-stan_model_once <- function(cache = Sys.getenv("STAN_CACHE")) {
+stan_model_once <- function(cache = Sys.getenv("STAN_CACHE", file.path(tempdir(), "stan.rds"))) {
   if (file.exists(cache)) {
     loadNamespace("rstan")
     return(readRDS(cache))
   }
   model <- dirmult_stan()
-  if (nzchar(cache)) saveRDS(model, cache)
+  saveRDS(model, cache)
   model
 }
 
@@ -73,8 +73,9 @@ costs_on <- function(y, model, rounds, has_weak_peer) {
 
 compare <- function(name, y, model) {
   message("Timing ", name)
-  # There Stan takes minutes under the weak prior, for about one effective draw.
-  costs <- costs_on(y, model, as.integer(Sys.getenv("ROUNDS", 5)), has_weak_peer = name != "wide")
+  # On these Stan often makes about one effective draw under the weak prior, which would flatter us.
+  has_weak_peer <- !name %in% c("table1", "wide")
+  costs <- costs_on(y, model, as.integer(Sys.getenv("ROUNDS", 5)), has_weak_peer)
   ratios <- c(
     costs[["stan"]] / costs[c("joint", "componentwise", "direct")],
     costs[["stan_weak"]] / costs["weak"]
@@ -154,8 +155,7 @@ show_comparison <- function(tables, model) {
 }
 
 tables <- benchmark_tables()
-delayedAssign("model", stan_model_once())
 run_sections(
-  stan = show_comparison(tables, model), growth = show_growth(model),
+  stan = show_comparison(tables, stan_model_once()), growth = show_growth(stan_model_once()),
   threads = show_threads(tables), alpha = show_cost_of_alpha(tables)
 )

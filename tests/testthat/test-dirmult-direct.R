@@ -160,3 +160,14 @@ test_that("every envelope lies above its density, and the pieces cover the axis"
     }
   }
 })
+
+test_that("the envelope's proposals stay centred on a wide, deep table", {
+  skip_on_cran()
+  set.seed(1)
+  y <- rdirmultinom(8, 1500 * 5000, 10 * rgamma(5000, 2, 2))
+  model <- dirmult_model(y, dirmult_prior())
+  # Proposals that land far from their pieces would use up the limit on set-up.
+  by_envelope <- draw_by_envelope(0, model, unlimited_run())
+  by_tree <- draw_by_tree(0, model, unlimited_run())
+  expect_lt(abs(by_envelope$log_evidence - by_tree$log_evidence), 4 * by_envelope$log_evidence_se)
+})

@@ -27,11 +27,15 @@ test_that("neither the vector width nor the length of the array changes a value"
 })
 
 test_that("every vector width gives the same direct draws", {
-  draw <- function(bits, prior) {
+  draw <- function(bits, y, prior) {
     withr::local_options(perfectsampling.vector_bits = bits)
-    rdirmult_direct(200, occupationalStatus, prior, control = seeded())
+    rdirmult_direct(67, y, prior, control = seeded())
   }
-  for (prior in list(dirmult_prior(), dirmult_weak_prior())) {
-    expect_identical(draw(128, prior), draw(512, prior))
+  # Columns that leave lanes spare, that are empty, and whose searches end at different steps.
+  ragged <- cbind(c(2, 0, 0), c(1, 1, 0), 0, c(3e9, 1e9, 2e9), c(40, 0, 900), c(0, 7, 5), 3:5)
+  for (y in list(occupationalStatus, ragged)) {
+    for (prior in list(dirmult_prior(), dirmult_weak_prior())) {
+      expect_identical(draw(128, y, prior), draw(512, y, prior))
+    }
   }
 })

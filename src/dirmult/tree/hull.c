@@ -186,8 +186,9 @@ LANEWISE void draw_variates(const descent *walk, const portions *whole,
                             const hull *built, trials *round) {
   double mass = 0;
   double depth = 0;
+  uint32_t draw = 0;
   for (uint32_t i = 0; i < round->size || i % LANES != 0; i++) {
-    const uint32_t draw = round->draw[i < round->size ? i : round->size - 1];
+    draw = i < round->size ? round->draw[i] : draw;
     const hull *const own = &built[draw / LANES];
     const uint32_t lane = draw % LANES;
     if (i < round->size) {
@@ -249,7 +250,7 @@ LANEWISE void split_under_hulls_lanes(const descent *walk, const tree_node *node
   cover_group(walk, &at, whole, built);
   trials round;
   round.size = (uint32_t)walk->group->size;
-  for (uint32_t i = 0; i < round.size; i++) {
+  for (uint32_t i = 0; i < TREE_GROUP; i++) {
     round.draw[i] = i;
   }
   while (round.size > 0 &&

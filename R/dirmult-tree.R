@@ -37,7 +37,10 @@ concentration_loglik <- function(y, concentration, delta = 1, control = perfect_
   stats::setNames(values[, 1], names(concentration))
 }
 
-tree_advice <- "This happens only with counts near the limit of 1e12. Use smaller counts."
+tree_advice <- paste(
+  "This happens with huge counts, and sooner if the values of `delta` are very unequal. Use",
+  "smaller counts, or a more even `delta`."
+)
 
 # `table` holds `data` and `delta`. The tree is whole if its `status` is "complete".
 build_tree <- function(table, run) {

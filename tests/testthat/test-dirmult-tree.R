@@ -217,3 +217,23 @@ test_that("a draw is the same in any group", {
   }
   expect_identical(draw(45, threads = 2, first = 26), whole[26:70, ])
 })
+
+test_that("a peak far from the search's start is found", {
+  # One sample at concentration 1 leaves a single integral, over the first category's share.
+  y <- c(1e11, 1e11)
+  delta <- c(1e4, 100)
+  integrand <- function(p) {
+    dbeta(p, delta[1], delta[2]) / beta(p, 1 - p) * y[1]^(p - 1) * y[2]^-p
+  }
+  exact <- log(integrate(integrand, 0.97, 1, rel.tol = 1e-10, abs.tol = 0)$value)
+  expect_equal(concentration_loglik(rbind(y), 1, delta), exact, tolerance = 1e-7)
+})
+
+test_that("a lopsided split is quick and exact where a tangent is nearly flat", {
+  # The empty column's share is so small that the other's factor is exponential in it.
+  for (delta in c(1, 1.001, 2, 2.67, 2.674186, 2.68, 4)) {
+    prior <- dirmult_prior(c(1, delta), concentration = 1e12)
+    share <- rdirmult_direct(4000, rbind(c(1e9, 0)), prior, seeded())$proportions[, 2]
+    expect_exact(ks.test(share, pgamma, delta, 1e12 * log1p(1e-3))$p.value)
+  }
+})

@@ -10,7 +10,7 @@ enum { HULL_COST = 40, TRIAL_COST = 30, VECTORS = TREE_GROUP / LANES };
 /* Limits on a hull's waste: it is placed afresh past the first, and fails past the
  * second. A well placed one has about 1. */
 static const double POOR_WASTE = 2.3, HOPELESS_WASTE = 14;
-static const double LARGEST_LOGIT = 600, SHORTEST_SIDE = 1e-290;
+static const double LARGEST_LOGIT = 600, SHORTEST_SIDE = 1e-290, STEEP_CLIMB = 0.5;
 /* A hull's side is steepened to fall by this much more, so that none is flat. */
 static const double LEAST_FALL = 1e-3;
 
@@ -84,13 +84,24 @@ typedef struct {
   reals waste; /* a bound on the log of the expected number of trials */
 } hull;
 
+/* A tangent that would `climb` a little from its point to the outer end is replaced by
+ * its top. As the only tangent, it would fall too slowly towards the other end. */
+LANEWISE void level_gentle(point *on, reals climb) {
+  const lane_flags is_gentle = (climb > 0) & (climb <= STEEP_CLIMB);
+  on->height += if_else(is_gentle, climb, every(0));
+  on->slope = if_else(is_gentle, every(0), on->slope);
+}
+
 /* Every tangent lies above a log-concave density, and the chord between the two lies
  * below. If both tangents rise, or both fall, the hull peaks at that end. */
-LANEWISE void join_tangents(const point *a, const point *b, hull *built) {
+LANEWISE void join_tangents(point *a, point *b, hull *built) {
+  const reals under_chord = at_most(a->height, b->height);
+  level_gentle(a, -a->slope * a->p);
+  level_gentle(b, b->slope * b->q);
+  const lane_flags only_falls = a->slope < 0;
+  const lane_flags only_rises = (b->slope > 0) & ~only_falls;
   const reals apart = b->p * a->q - a->p * b->q;
   const reals meet = (b->height - a->height - b->slope * apart) / (a->slope - b->slope);
-  const lane_flags only_falls = a->slope <= 0;
-  const lane_flags only_rises = (b->slope >= 0) & ~only_falls;
   const reals between = at_most(at_least(meet, every(0)), apart);
   const reals shift = if_else(only_falls, -a->p, if_else(only_rises, a->q, between));
   const reals by_a = a->height + a->slope * shift;
@@ -109,8 +120,8 @@ LANEWISE void join_tangents(const point *a, const point *b, hull *built) {
     built->slope[side] = side == 0 ? rate : -rate;
     built->mass[side] = (1 - lanes_exp(-rate * length[side])) / rate;
   }
-  built->waste = built->top - at_most(a->height, b->height) +
-                 lanes_log((built->mass[0] + built->mass[1]) / apart);
+  built->waste =
+      built->top - under_chord + lanes_log((built->mass[0] + built->mass[1]) / apart);
 }
 
 LANE_TARGET static void build_hulls(const family *at, guess *peak, hull *built,

@@ -90,10 +90,13 @@ LANEWISE tree_peaks tree_find_peaks(const dirmult_tree *tree, const tree_node *n
     const reals curvature = p * q * (pull_a + pull_b) * fall;
     low = if_else(excess > 0, peak.logit, low);
     high = if_else(excess > 0, high, peak.logit);
-    const reals next = lanes_newton_or_bisect(peak.logit + move, low, high, step);
+    const lane_flags is_close = move * move * (curvature + 1) < 0.02;
+    const reals newton = peak.logit + move;
+    const reals next =
+        if_else(is_close, newton, lanes_newton_or_bisect(newton, low, high, step));
     peak.logit = if_else(is_moving, next, peak.logit);
     peak.curvature = if_else(is_moving, curvature, peak.curvature);
-    is_moving &= ~(move * move * (curvature + 1) < 0.02);
+    is_moving &= ~is_close;
   }
   return peak;
 }

@@ -237,3 +237,17 @@ test_that("a lopsided split is quick and exact where a tangent is nearly flat", 
     expect_exact(ks.test(share, pgamma, delta, 1e12 * log1p(1e-3))$p.value)
   }
 })
+
+test_that("a deep column beside a firm, shallow one is resolved", {
+  # Their split leaps from one end to the other, which takes very many panels.
+  y <- c(1e11, 3)
+  delta <- c(1, 1e5)
+  log_integrand <- function(p) {
+    a <- 2000 * p
+    b <- 2000 - a
+    dbeta(p, delta[1], delta[2], log = TRUE) + lbeta(2000, sum(y)) - lbeta(a, y[1]) - lbeta(b, y[2])
+  }
+  heights <- log_integrand(seq(1e-8, 2e-3, 2e-8))
+  exact <- log_total(heights) + log(2e-8) + log(sum(y) / prod(y))
+  expect_equal(concentration_loglik(rbind(y), 2000, delta), exact, tolerance = 1e-8)
+})

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* Workers cannot allocate, so nodes are fitted in batches, with room to spare. */
-enum { BATCH = 256 };
+enum { BATCH = 32 };
 
 typedef struct {
   dirmult_tree tree;

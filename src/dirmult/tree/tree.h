@@ -14,7 +14,7 @@
 
 #include "dirmult/model.h"
 
-enum { TREE_LEAF = -1, TREE_MOST_PANELS = 128 };
+enum { TREE_LEAF = -1, TREE_MOST_PANELS = 384 };
 
 typedef struct {
   polynomial value;

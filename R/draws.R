@@ -102,7 +102,7 @@ heading <- function(x) UseMethod("heading")
 #' @export
 heading.perfect_draws <- function(x) {
   steps <- if (any(x$steps > 0)) {
-    paste0("; ", format_count(signif(mean(x$steps), 3)), " updates a draw")
+    paste0("; ", count_of(signif(mean(x$steps), 3), "update"), " a draw")
   }
   blocks <- if (length(x$block_size) == 1 && !is.na(x$block_size)) {
     paste0(", block size ", format_count(x$block_size))

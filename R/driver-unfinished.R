@@ -88,6 +88,11 @@ check_deadline <- function(run) {
   if (!is.null(run) && set_up_seconds(run) < 0) stop_before_draws(run, list(status = "timeout"))
 }
 
+# For loops of tasks that have no draws to keep. A short task ends before C looks at the clock.
+stop_if_late <- function(run) {
+  if (clock() > run$deadline) stop_early(list(status = "timeout"))
+}
+
 # Turns a timeout in a sampler's `prepare` into its `status`.
 unless_late <- function(prepared) {
   tryCatch(prepared, perfectsampling_timeout = function(error) list(status = "timeout"))

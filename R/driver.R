@@ -183,6 +183,7 @@ announce_slow_run <- function(sampler, run, seconds) {
 # A task that makes no draws, and so has nothing to keep if it is cut short.
 run_to_end <- function(sampler, control, task) {
   run <- begin_run(control)
+  stop_if_late(run)
   run$distribute <- FALSE
   raw <- run_draws(sampler, run, task)
   check_within_reach(raw, sampler, task)

@@ -149,7 +149,7 @@ over_arrangements <- function(scheme, run, use) {
   routine <- list(call = function(spec, task) .Call(ffi_arrangements, spec, task), spec = scheme)
   batch <- ceiling(1e6 / length(scheme$labels))
   unlist(lapply(seq(0, scheme$permutations - 1, by = batch), function(first) {
-    if (clock() > run$deadline) stop_early(list(status = "timeout"))
+    stop_if_late(run)
     task <- list(first = first, count = min(batch, scheme$permutations - first))
     use(run_task(routine, run, task)$labels + 1L)
   }))

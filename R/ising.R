@@ -184,7 +184,7 @@ ising_sampler <- function(model, method, scan = "systematic") {
     if (method == "cluster") {
       "The cluster method is slow when fields have both signs."
     } else {
-      "Single-site updates do not coalesce under strong couplings."
+      "Single-site updates must visit every site, and very often if couplings are strong."
     },
     "Leave out `method`, `max_steps` and `scan`, and the cluster method and elimination are tried."
   )

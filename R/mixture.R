@@ -29,8 +29,9 @@
 #' @param log Flag: does `likelihood` hold log densities?
 #' @param bounds String: `"auto"`, `"interval"` or `"exact"`.
 #' @param threshold Number or `NULL`: each block turns to exact sets once the volume of the
-#'   intervals, `prod(upper - lower + 1)`, is no more than this. So 0 is `bounds = "interval"` and
-#'   `Inf` is `"exact"`. `NULL` leaves the switch to `bounds`.
+#'   intervals, `prod(upper - lower + 1)`, is no more than this and the set is within the
+#'   limits below. So 0 is `bounds = "interval"`, and `(N + 1)^r` or more is `"exact"`. `NULL`
+#'   leaves the switch to `bounds`.
 #' @return A [perfect_draws] object of class `mixweights_draws`, with `$weights`, a matrix with a
 #'   row for each draw and a column for each component, and `$block_size`.
 #' @references Berthelsen, K. K., Breyer, L. A. and Roberts, G. O. (2010). Perfect posterior
@@ -56,8 +57,8 @@ rmixweights_perfect <- function(n, likelihood, prior = 1, log = FALSE, block_siz
   model <- mixture_model(scaled$values, prior)
   sampler <- mixture_sampler(model, bounds, gives_up = is.null(max_steps))
   build <- function(raw) {
-    rule <- if (is.numeric(bounds)) c("threshold", signif(bounds, 3)) else c(bounds, "bounds")
-    method <- paste0("read-once blocks (", rule[1], " ", rule[2], ")")
+    rule <- sprintf(if (is.numeric(bounds)) "threshold %.3g" else "%s bounds", bounds)
+    method <- paste0("read-once blocks (", rule, ")")
     new_draws(raw, "mixweights_draws", model, method, block_size = raw$block_size)
   }
   direct <- function() {
@@ -81,7 +82,7 @@ check_bounds <- function(bounds, threshold) {
     abort_input("`threshold` must be one number, from 0 to `Inf`, not ", describe(threshold), ".")
   }
   if (bounds != "auto") {
-    abort_input("`bounds = ", quoted(bounds), "` never switches. Leave out it or `threshold`.")
+    abort_input("`bounds = ", quoted(bounds), "` never switches. Give it or `threshold`.")
   }
   if (threshold == 0) "interval" else if (threshold == Inf) "exact" else as.double(threshold)
 }
@@ -99,6 +100,7 @@ mixture_model <- function(likelihood, prior) {
 mixture_sampler <- function(model, bounds, gives_up = TRUE) {
   size <- nrow(model$likelihood)
   r <- ncol(model$likelihood)
+  if (log_threshold(bounds) >= r * log(size + 1)) bounds <- "exact"
   states <- choose(size + r - 1, r - 1)
   capacity <- floor(min(2e6, 2e10 / (size * r)))
   basins <- min(states, r * exp((r - 1) / 2 * log(size / 2) - lgamma((r + 1) / 2)))
@@ -118,10 +120,11 @@ mixture_sampler <- function(model, bounds, gives_up = TRUE) {
   )
   new_sampler(call_mixture, spec, "weights", 8 * r, advice = if (bounds == "interval") {
     "Interval bounds stall when components overlap. Use `rmixweights_direct()`."
-  } else if (is.numeric(bounds)) {
-    paste0("The intervals may stall above `threshold`: raise it, or leave it out. ", trimws(limit))
   } else {
-    paste0(limit, "Use `rmixweights_direct()`, or if you set `block_size`, raise it.")
+    paste0(
+      if (is.numeric(bounds)) "The intervals may stall above `threshold`: try without it. ",
+      limit, "Use `rmixweights_direct()`, or if you set `block_size`, raise it."
+    )
   })
 }
 

@@ -39,8 +39,9 @@ ends with an error. \code{NULL} allows each draw some 30 seconds of work, or 500
 pilot run if that is more.}
 
 \item{threshold}{Number or \code{NULL}: each block turns to exact sets once the volume of the
-intervals, \code{prod(upper - lower + 1)}, is no more than this. So 0 is \code{bounds = "interval"} and
-\code{Inf} is \code{"exact"}. \code{NULL} leaves the switch to \code{bounds}.}
+intervals, \code{prod(upper - lower + 1)}, is no more than this and the set is within the
+limits below. So 0 is \code{bounds = "interval"}, and \code{(N + 1)^r} or more is \code{"exact"}. \code{NULL}
+leaves the switch to \code{bounds}.}
 }
 \value{
 A \link{perfect_draws} object of class \code{mixweights_draws}, with \verb{$weights}, a matrix with a

@@ -158,3 +158,23 @@ test_that("exact sets start when the volume falls to the threshold, and hold the
     expect_identical(trace$coalesced, c(volume == 1))
   }
 })
+
+test_that("a threshold that holds the whole space meets the limit of exact bounds", {
+  set.seed(1)
+  likelihood <- normal_mixture(1000, 0:6)
+  for (threshold in c(1001^7, 1e300, Inf)) {
+    expect_error(
+      trace_mixweights(likelihood, 10, threshold = threshold), "rmixweights_direct",
+      class = "perfectsampling_limit_error"
+    )
+  }
+  expect_false(trace_mixweights(likelihood, 1, threshold = 1000^7)$is_exact)
+})
+
+test_that("a trace of many short blocks keeps to the time limit", {
+  set.seed(1)
+  expect_error(
+    trace_mixweights(normal_mixture(20, 0:2), 2, 1e5, control = perfect_control(time_limit = 0.05)),
+    class = "perfectsampling_timeout"
+  )
+})

@@ -40,17 +40,16 @@ unpack_arm_r() {
   chmod +x "$home/bin/exec/R"
 }
 
-# The quickest tests of the compiled code, on aarch64. Emulation is some thirty times slower, so the
-# rest, which ARM_TESTS=. adds, take about an hour. The machine's own R drives the cross-compiler.
+# The tests that CRAN would run, on aarch64. They take about half an hour under emulation; ARM_TESTS
+# is a pattern that picks fewer files. The machine's own R drives the cross-compiler.
 step_arm() {
   install_debian qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
   local arm=$platforms/arm
-  local tests=${ARM_TESTS:-'^(variates|vectors|dirmult-distribution|ising-elimination|regression-exact|saved)$'}
   [[ -x $arm/usr/lib/R/bin/exec/R.arm64 ]] || unpack_arm_r "$arm"
   install_with 'CC = aarch64-linux-gnu-gcc' 'CFLAGS = -O2 -Wall -Wextra -Werror' 'LDFLAGS =' \
     'LIBR =' 'BLAS_LIBS =' 'FLIBS =' \
     "LAPACK_LIBS = $arm/usr/lib/aarch64-linux-gnu/lapack/liblapack.so.3"
   TESTTHAT_PARALLEL=false R_LIBS=$R_LIBS:$arm/usr/lib/R/site-library "$arm/usr/lib/R/bin/R" --no-echo \
     -e 'source(".ci/common.R"); stopifnot(R.version$arch == "aarch64")' \
-    -e "run_tests(filter = '$tests', slow = FALSE)"
+    -e "run_tests(filter = '${ARM_TESTS:-.}', slow = FALSE)"
 }

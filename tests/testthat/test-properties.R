@@ -179,7 +179,10 @@ test_that("odd values of several arguments at once give a classed error too", {
     for (trial in if (length(arguments) > 1) random_trials(3, 100)) {
       changed <- sample(arguments, 2)
       values <- sample(odd_values, 2)
-      fault <- fault_of(name, replace(valid_calls[[name]], changed, values))
+      call <- valid_calls[[name]]
+      # A huge `max_steps` asks to wait for a chain that the other value may keep from coalescing.
+      if ("max_steps" %in% changed) call$control <- perfect_control(time_limit = 1)
+      fault <- fault_of(name, replace(call, changed, values))
       given <- toString(paste(changed, "=", vapply(values, describe_state, "")))
       faults <- c(faults, sprintf("%s(%s): %s", name, given, fault))
     }

@@ -5,7 +5,7 @@
 enum { FIT_COST = 500 };
 
 tilted_table tilted_table_of(const dirmult_column *column, int32_t k) {
-  tilted_table table = {.k = k, .is_learning = true};
+  tilted_table table = {.is_learning = true};
   table.column = SCRATCH(tilted_column, k);
   table.curved_column = SCRATCH(int32_t, k);
   for (int32_t j = 0; j < k; j++) {

@@ -19,7 +19,6 @@ typedef struct {
 } tilted_column;
 
 typedef struct {
-  int32_t k;
   tilted_column *column;
   int32_t curved, *curved_column;       /* those that have trials */
   double gamma_shape, gamma_log_gammas; /* sums over the others */

@@ -3,6 +3,7 @@
 #include "base/scratch.h"
 #include "effects/negative_binomial.h"
 #include "numerics/arithmetic.h"
+#include "numerics/kernel.h"
 
 #include <string.h>
 
@@ -20,11 +21,9 @@ null_fit null_fit_even(const null_design *design) {
   const null_fit fit = null_fit_new(design);
   for (int32_t i = 0; i < design->samples; i++) {
     fit.weight[i] = 1;
-    for (int64_t j = 0; j < design->columns; j++) {
-      fit.columns[(RESIDUALS + j) * design->height + i] =
-          design->z[j * design->samples + i];
-    }
   }
+  copy_to_padded(fit.columns + (int64_t)RESIDUALS * design->height, design->z,
+                 design->samples, design->columns);
   return fit;
 }
 

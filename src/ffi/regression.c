@@ -4,21 +4,16 @@
 #include "numerics/kernel.h"
 #include "regression/table.h"
 
-#include <string.h>
-
 regression_design ffi_read_design(SEXP spec) {
   const int32_t patterns = Rf_nrows(list_get(spec, "x"));
   const int32_t coefficients = Rf_ncols(list_get(spec, "x"));
-  const int64_t height = padded(patterns);
-  double *const x = SCRATCH_ZEROS(double, height *coefficients);
-  for (int64_t j = 0; j < coefficients; j++) {
-    memcpy(x + j * height, list_doubles(spec, "x") + j * patterns,
-           (size_t)patterns * sizeof *x);
-  }
+  const int32_t height = padded(patterns);
+  double *const x = SCRATCH_ZEROS(double, (int64_t)height *coefficients);
+  copy_to_padded(x, list_doubles(spec, "x"), patterns, coefficients);
   return (regression_design){.samples = Rf_length(list_get(spec, "total")),
                              .patterns = patterns,
                              .coefficients = coefficients,
-                             .height = (int32_t)height,
+                             .height = height,
                              .x = x,
                              .pattern = list_integers(spec, "pattern"),
                              .total = list_doubles(spec, "total")};

@@ -20,23 +20,12 @@
 #define EXPORT_LANES(name, parameters, arguments)                                      \
   void name##_wide parameters;                                                         \
   LANE_TARGET void name##_wide parameters { name##_lanes arguments; }
-#elif defined(HAS_WIDE_KERNELS)
-#define LANES 2
-#define LANE_TARGET
-#define EXPORT_LANES(name, parameters, arguments)                                      \
-  void name##_wide parameters;                                                         \
-  void name parameters {                                                               \
-    if (vectors_in_use >= VECTORS_AVX2) {                                              \
-      name##_wide arguments;                                                           \
-    } else {                                                                           \
-      name##_lanes arguments;                                                          \
-    }                                                                                  \
-  }
 #else
 #define LANES 2
 #define LANE_TARGET
 #define EXPORT_LANES(name, parameters, arguments)                                      \
-  void name parameters { name##_lanes arguments; }
+  void name##_wide parameters;                                                         \
+  DEFINE_BY_WIDTH(name, name##_wide, name##_lanes, parameters, arguments)
 #endif
 
 #define LANEWISE LANE_TARGET static ALWAYS_INLINE

@@ -307,7 +307,7 @@ pochhammer_slopes pochhammer_sum_slopes(const pochhammer_sum *sum, double log_a,
       panel == 0 ? a * (2 / POCHHAMMER_FIRST_EDGE) : 2 / POCHHAMMER_PANEL_WIDTH;
   first *= stretch;
   second *= stretch * stretch;
-  const pochhammer_slopes slopes = {polynomial_at(fit, s), first,
+  const pochhammer_slopes slopes = {first,
                                     larger(panel == 0 ? -second : first - second, 0)};
   return slopes;
 }

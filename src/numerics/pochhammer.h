@@ -90,9 +90,9 @@ static ALWAYS_INLINE double pochhammer_sum_at(const pochhammer_sum *sum, double 
 void pochhammer_sum_at_all(const pochhammer_sum *sum, const double *log_a,
                            const double *a, double *value, int32_t size);
 
-/* The sum R(a), a R'(a) and -a^2 R''(a). */
+/* Of the sum R: a R'(a) and -a^2 R''(a). */
 typedef struct {
-  double value, first, bend;
+  double first, bend;
 } pochhammer_slopes;
 
 pochhammer_slopes pochhammer_sum_slopes(const pochhammer_sum *sum, double log_a,

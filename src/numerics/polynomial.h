@@ -34,14 +34,12 @@ static ALWAYS_INLINE even_and_odd polynomial_line(const polynomial *p, int64_t i
 }
 
 /* Estrin's scheme: a quarter of the latency of Horner's. */
-static ALWAYS_INLINE even_and_odd polynomial_parts(const polynomial *p, double t) {
-  const double t2 = t * t;
-  return (polynomial_line(p, 0, t) + polynomial_line(p, 2, t) * t2) +
-         (polynomial_line(p, 4, t) + polynomial_line(p, 6, t) * t2) * (t2 * t2);
-}
-
 static ALWAYS_INLINE double polynomial_at(const polynomial *p, double s) {
-  const even_and_odd part = polynomial_parts(p, s * s);
+  const double t = s * s;
+  const double t2 = t * t;
+  const even_and_odd part =
+      (polynomial_line(p, 0, t) + polynomial_line(p, 2, t) * t2) +
+      (polynomial_line(p, 4, t) + polynomial_line(p, 6, t) * t2) * (t2 * t2);
   return part[0] + s * part[1];
 }
 

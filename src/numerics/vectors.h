@@ -18,6 +18,21 @@ typedef enum { VECTORS_PORTABLE, VECTORS_AVX2, VECTORS_AVX512 } vector_unit;
 extern vector_unit vectors_in_use;
 void vectors_allow(int32_t widest_bits);
 
+/* Defines the function `name`, which calls `wide` where AVX2 is in use. */
+#ifdef HAS_WIDE_KERNELS
+#define DEFINE_BY_WIDTH(name, wide, narrow, parameters, arguments)                     \
+  void name parameters {                                                               \
+    if (vectors_in_use >= VECTORS_AVX2) {                                              \
+      wide arguments;                                                                  \
+    } else {                                                                           \
+      narrow arguments;                                                                \
+    }                                                                                  \
+  }
+#else
+#define DEFINE_BY_WIDTH(name, wide, narrow, parameters, arguments)                     \
+  void name parameters { narrow arguments; }
+#endif
+
 /* Each may work in place. Logs and exponentials are within 2 ulps, except that
  * exponentials below 1e-307 are 0. */
 void exp_all(const double *x, double *value, int32_t size);

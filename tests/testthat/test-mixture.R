@@ -163,9 +163,8 @@ test_that("a threshold that holds the whole space meets the limit of exact bound
   set.seed(1)
   likelihood <- normal_mixture(1000, 0:6)
   for (threshold in c(1001^7, 1e300, Inf)) {
-    expect_error(
-      trace_mixweights(likelihood, 10, threshold = threshold), "rmixweights_direct",
-      class = "perfectsampling_limit_error"
+    expect_limit_error(
+      trace_mixweights(likelihood, 10, threshold = threshold), "rmixweights_direct"
     )
   }
   expect_false(trace_mixweights(likelihood, 1, threshold = 1000^7)$is_exact)
